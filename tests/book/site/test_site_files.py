@@ -81,8 +81,16 @@ def test_the_bibliography_goes_by_author_and_year():
         words(tag) for tag in parsed(HTML / "book" / "bibliography.html").select(".citation")
     ]
     assert len(entries) == len(references.works())
-    assert [entry for entry in entries if not re.match(r"\D+ \((\d{4}|n\.d\.)\)\. ", entry)] == []
+    dated = r"\D+ \((\d{4}[a-z]?|n\.d\.)\)\. "
+    assert [entry for entry in entries if not re.match(dated, entry)] == []
     assert any(entry.startswith("Snell, J. C. and Griffiths, T. L. (2025).") for entry in entries)
+
+
+def test_no_two_works_are_cited_alike():
+    """If this fails, put a letter after the year in references.bib."""
+    works = references.works().values()
+    cited = [(references.authors(work), references.year(work)) for work in works]
+    assert [citation for citation in cited if cited.count(citation) > 1] == []
 
 
 def test_the_index_leads_to_passages_and_not_to_the_tops_of_chapters():
