@@ -215,7 +215,7 @@ def tallies(total):
     [
         None,
         ("cpbq.mean_interval(gaps, low=-1, high=1, beta=0.96)", "np.mean(gaps)"),
-        ("np.add(level, correction)", "level"),
+        ("np.add(judge_mean, correction)", "judge_mean"),
     ],
     ids=["as printed", "shifted", "judge alone"],
 )
