@@ -1,8 +1,8 @@
 """A table of losses that another program wrote."""
 
 import os
-from itertools import chain, islice
-from pathlib import Path
+import re
+from collections.abc import Iterator
 from typing import NoReturn
 
 import numpy as np
@@ -11,9 +11,13 @@ from cpbq._arrays import Floats
 from cpbq._input.numbers import as_number
 from cpbq._losses.curves import LossCurves
 from cpbq._losses.custom import loss_table
-from cpbq._losses.sheet import HEAD, Numbers, Row, is_number, read_rows
+from cpbq._losses.numerals import GAP, is_number, read_plain
+from cpbq._losses.sheet import HEAD, Row, read_rows
+from cpbq._warnings import warn
 
 _LAYOUT = "the header must be a name and then numbers: example,<threshold>,<threshold>,..."
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_BLOCK = 200_000  # cells that are read at once; more would only take more memory
 
 
 def read_loss_table(
@@ -59,59 +63,88 @@ def read_loss_table(
     """
     bound = as_number("bound", bound)
     try:
-        lambdas, losses, first_line = _read(Path(path).read_bytes(), bound, n)
+        rows, separator = read_rows(path)
+        rows = rows[_find_header(rows[:HEAD]) :]
+        _check_examples(rows[0], rows[1:], n)
+        step = 1 + _BLOCK // rows[0].width()
+        table = np.vstack([_numbers(rows[i : i + step]) for i in range(0, len(rows), step)])
+        _check_marks(rows, separator, bound)
     except ValueError as error:
         raise ValueError(f"{path}, {error}") from None
     try:
-        return loss_table(lambdas, losses, bound, monotonize=monotonize)
+        return loss_table(table[0], table[1:], bound, monotonize=monotonize)
     except ValueError as error:
-        raise ValueError(f"{path}, whose row 0 is line {first_line}: {error}") from None
+        raise ValueError(f"{path}, whose row 0 is line {rows[1].line}: {error}") from None
 
 
-def _read(data: bytes, bound: float, n: int) -> tuple[Floats, Floats, int]:
-    """The thresholds, the losses, and the line of the first example."""
-    rows, separator = read_rows(data)
-    header, *head = _from_header(list(islice(rows, HEAD)))
-    numbers, lines, examples = Numbers(), dict[str, int](), []
-    lambdas = numbers.read(header)
-    for row in chain(head, rows):
-        line, name = row.line, row.cells[0]
-        if len(row.cells) != len(header.cells):
+def _find_header(rows: list[Row]) -> int:
+    if not rows:
+        raise ValueError(f"line 1: the file is empty; {_LAYOUT}")
+    widest_first = sorted(rows, key=Row.width, reverse=True)
+    width = next((row.width() for row in widest_first if row.is_numeric()), 1)
+    # A line that is wide enough, or begins with a number, may be a damaged header: never skip it.
+    header = next(row for row in rows if row.width() >= width or is_number(row.name))
+    if is_number(header.name) or not header.is_numeric():
+        bad = next((cell for cell in header.cells() if not is_number(cell)), header.name)
+        raise ValueError(
+            f"line {header.line}: {bad.strip()!r} is out of place, as {_LAYOUT} (delete any line "
+            "above the header that has as many cells)"
+        )
+    return rows.index(header)
+
+
+def _check_examples(header: Row, examples: list[Row], n: int) -> None:
+    width, lines = header.width(), dict[str, int]()
+    for row in examples:
+        if row.width() != width:
             raise ValueError(
-                f"line {line}: {len(row.cells)} cells, but the header, line {header.line}, has "
-                f"{len(header.cells)}"
+                f"line {row.line}: {row.width()} cells, but the header, line {header.line}, has "
+                f"{width}"
             )
-        if lines.setdefault(name, line) != line:
+        if (first := lines.setdefault(row.name, row.line)) != row.line:
             raise ValueError(
-                f"line {line}: the identifier {name!r} is on line {lines[name]} too. Each "
+                f"line {row.line}: the identifier {row.name!r} is on line {first} too. Each "
                 "independent example needs its own; rows of one example must be averaged into one"
             )
-        examples.append(numbers.read(row, bound))
     if len(examples) != n or not examples:
         raise ValueError(
             f"line {header.line}: this header is followed by {len(examples)} rows of losses, but "
             f"n={n!r}. Check that it is the header, and that no row is missing or holds a summary"
         )
-    numbers.refuse_if_ambiguous(separator)
-    return lambdas, np.array(examples), head[0].line
 
 
-def _from_header(rows: list[Row]) -> list[Row]:
-    """The header and the rows that follow it."""
-    if not rows:
-        raise ValueError(f"line 1: the file is empty; {_LAYOUT}")
-    width = max((len(row.cells) for row in rows if row.is_numeric()), default=1)
-    # A line that is wide enough, or begins with a number, may be a damaged header: never skip it.
-    start = next(i for i, row in enumerate(rows) if len(row.cells) >= width or _unnamed(row))
-    header = rows[start]
-    if _unnamed(header) or not header.is_numeric():
-        bad = next((cell for cell in header.cells[1:] if not is_number(cell)), header.cells[0])
-        raise ValueError(
-            f"line {header.line}: {bad.strip()!r} is out of place, as {_LAYOUT} (delete any line "
-            "above the header that has as many cells)"
-        )
-    return rows[start:]
+def _numbers(rows: list[Row]) -> Floats:
+    """All cells but the names, from rows of one width."""
+    text = GAP.join(row.rest for row in rows).replace(",", ".")
+    numbers = read_plain(text, count=len(rows) * (rows[0].width() - 1))
+    if numbers is None:
+        for line, cell in _cells(rows):
+            if not is_number(cell):
+                raise ValueError(f"line {line}: {cell!r} is not a number")
+        numbers = np.array([float(cell) for cell in text.split(GAP)])
+    return numbers.reshape(len(rows), -1)
 
 
-def _unnamed(row: Row) -> bool:
-    return is_number(row.cells[0])
+def _check_marks(rows: list[Row], separator: str, bound: float) -> None:
+    """Refuse a comma or a point that may be for thousands, unless some cell shows otherwise."""
+    comma, point = next(_cells(rows, ","), None), next(_cells(rows, "."), None)
+    if not (first := comma or point) or (not comma and separator == ","):
+        return
+    both, marked = comma and point, _cells(rows, "," if comma else ".")
+    if not both and not all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in marked):
+        return
+    message = (
+        f"line {first[0]}: the {'comma' if comma else 'point'} in {first[1]!r} may mark decimals "
+        f"or thousands{f', as {point[1]!r} has a point' if comma and point else ''}; save the file "
+        "with commas between its cells, decimal points, and no mark for thousands"
+    )
+    if comma or any(float(cell.replace(".", "")) <= bound for _, cell in _cells(rows[1:], ".")):
+        raise ValueError(message)
+    warn(f"{message}. It was read as a decimal point")
+
+
+def _cells(rows: list[Row], mark: str = "") -> Iterator[tuple[int, str]]:
+    """Each cell that holds the mark, with its line."""
+    for row in rows:
+        if mark in row.rest:
+            yield from ((row.line, cell.strip()) for cell in row.cells() if mark in cell)

@@ -3,102 +3,55 @@
 import codecs
 import csv
 import io
+import os
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
-import numpy as np
-
-from cpbq._arrays import Floats
-from cpbq._warnings import warn
+from cpbq._losses.numerals import GAP, is_number
 
 # Commas come last: beside semicolons or tabs they are decimal commas, and must not split a number.
 _SEPARATORS = ";\t,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 HEAD = 300  # the layout is worked out from this many rows, and the others must agree with it
+_HEAD_CHARACTERS = 2**18  # the separator is chosen from no more than these
 
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
+    name: str  # the first cell
+    rest: str  # the others, joined by GAP: a string for each of millions of cells would be slow
+
+    def cells(self) -> list[str]:
+        return self.rest.split(GAP) if self.rest else []
+
+    def width(self) -> int:
+        return 2 + self.rest.count(GAP) if self.rest else 1
 
     def is_numeric(self) -> bool:
         """Whether it is a name followed by numbers."""
-        return len(self.cells) > 1 and _floats(self.cells[1:]) is not None
+        return bool(self.rest) and all(map(is_number, self.cells()))
 
 
-def read_rows(data: bytes) -> tuple[Iterator[Row], str]:
+def read_rows(path: str | os.PathLike[str]) -> tuple[list[Row], str]:
     """The rows that are not blank, without empty margins; and the separator."""
-    lines = io.TextIOWrapper(io.BytesIO(data), _encoding(data), "surrogateescape").readlines()
-    if lines and (declared := _DECLARED.match(lines[0])):
-        lines[0], separator = "", declared[1]
-    else:
-        present = [mark for mark in _SEPARATORS if any(mark in line for line in lines)] or [","]
-        separator = max(present, key=lambda mark: len(present) > 1 and _count_numeric(lines, mark))
-    head, margin = list(islice(_split(lines, separator), HEAD)), 0
-    while _has_left_margin(head):
-        head, margin = [Row(line, cells[1:]) for line, cells in head], margin + 1
-    return _split(lines, separator, margin), separator
-
-
-def is_number(cell: str) -> bool:
-    return _floats([cell]) is not None
-
-
-class Numbers:
-    """Reads rows of numbers, and keeps what shows whether a mark is for decimals or thousands."""
-
-    def __init__(self) -> None:
-        self._first: dict[str, tuple[int, str]] = {}  # for each mark, a line and a cell with it
-        self._decimal: set[str] = set()  # the marks that stood where no mark for thousands can
-        self._within_limit: set[str] = set()  # those that could mark thousands in some loss
-
-    def read(self, row: Row, limit: float = -np.inf) -> Floats:
-        """All cells but the first. `limit` is the bound, if they are losses."""
-        cells = row.cells[1:]
-        text = "".join(cells)
-        if (values := _floats(cells, text)) is None:
-            bad = next(cell for cell in cells if not is_number(cell))
-            raise ValueError(f"line {row.line}: {bad.strip()!r} is not a number")
-        for mark in {",", "."} - self._decimal:
-            if mark in text:
-                marked = [cell.strip() for cell in cells if mark in cell]
-                self._first.setdefault(mark, (row.line, marked[0]))
-                if not all(map(_MAYBE_THOUSANDS.fullmatch, marked)):
-                    self._decimal.add(mark)
-                elif any(float(cell.replace(mark, "")) <= limit for cell in marked):
-                    self._within_limit.add(mark)
-        return values
-
-    def refuse_if_ambiguous(self, separator: str) -> None:
-        for mark, (line, cell) in sorted(self._first.items()):
-            name, both = "comma" if mark == "," else "point", len(self._first) == 2
-            if not both and (mark in self._decimal or (mark, separator) == (".", ",")):
-                continue
-            message = (
-                f"line {line}: the {name} in {cell!r} may mark decimals or thousands"
-                + (f", as {self._first['.'][1]!r} has a point" if both else "")
-                + "; save the file with commas between its cells, decimal points, and no mark "
-                "for thousands"
-            )
-            if mark == "," or mark in self._within_limit:
-                raise ValueError(message)
-            warn(f"{message}. It was read as a decimal point")
-
-
-def _floats(cells: list[str], text: str = "") -> Floats | None:
-    """None unless all are numbers. `text` is the cells joined, if the caller has done that."""
-    text = text or "".join(cells)
-    if "_" in text:  # Python would read 0_5 as 5
-        return None
-    if "," in text or not text.isascii():
-        cells = [cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").strip() for cell in cells]
-    try:
-        return np.fromiter(map(float, cells), float, len(cells))
-    except ValueError:
-        return None
+    with (
+        open(path, "rb") as binary,
+        io.TextIOWrapper(binary, _encoding(binary.peek()), "surrogateescape") as file,
+    ):
+        head = file.readlines(_HEAD_CHARACTERS)
+        if head and (declared := _DECLARED.match(head[0])):
+            head[0], separator = "", declared[1]
+        else:
+            present = [mark for mark in _SEPARATORS if any(mark in line for line in head)]
+            separator = max(present, key=lambda mark: _count_numeric(head, mark), default=",")
+        rows = list(_split(chain(head, file), separator))
+    while _has_left_margin(rows[:HEAD]):
+        if stray := next((row for row in rows if row.name), None):
+            raise ValueError(f"line {stray.line}: it starts further left than the header")
+        rows = [_row(row.line, row.rest) for row in rows]
+    return rows, separator
 
 
 def _encoding(data: bytes) -> str:
@@ -114,23 +67,26 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def _split(lines: list[str], separator: str, margin: int = 0, strict: bool = True) -> Iterator[Row]:
-    """Cells keep the spaces round them, except the first: a number is read with or without."""
-    reader = csv.reader(lines, delimiter=separator, strict=strict, skipinitialspace=True)
-    quoted = any('"' in line for line in lines)  # if not, `split` does the same in half the time
-    try:
-        for count, cells in enumerate(reader if quoted else (x.split(separator) for x in lines), 1):
-            line = reader.line_num or count
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if "".join(cells[:margin]).strip():
-                raise ValueError(f"line {line}: it starts further left than the header")
-            if cells:
-                cells[: margin + 1] = [cells[margin].strip()]
-                yield Row(line, cells)
-    except csv.Error as error:
-        if strict:
-            raise ValueError(f"line {reader.line_num}: {error}") from None
+def _split(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[Row]:
+    numbered = enumerate(lines, 1)
+    for line, text in numbered:
+        if '"' in text:  # a quoted cell may hold the separator, or run on into the next lines
+            onwards = chain([text], (more for _, more in numbered))
+            reader = csv.reader(onwards, delimiter=separator, strict=strict, skipinitialspace=True)
+            try:
+                text = GAP.join(next(reader))
+            except csv.Error as error:
+                if strict:
+                    raise ValueError(f"line {line}: {error}") from None
+        else:
+            text = text.replace(separator, GAP)
+        if text.strip():
+            yield _row(line, text)
+
+
+def _row(line: int, text: str) -> Row:
+    name, _, rest = text.rstrip().partition(GAP)  # GAP is white space, so empty last cells go
+    return Row(line, name.strip(), rest.replace("\N{MINUS SIGN}", "-"))
 
 
 def _count_numeric(lines: list[str], separator: str) -> int:
@@ -139,5 +95,4 @@ def _count_numeric(lines: list[str], separator: str) -> int:
 
 def _has_left_margin(rows: list[Row]) -> bool:
     """Whether the first column is empty, and the names are further on."""
-    empty = not any(cells[0].strip() for _, cells in rows)
-    return empty and not all(is_number(cells[1]) for _, cells in rows)
+    return not any(row.name for row in rows) and not all(is_number(row.cells()[0]) for row in rows)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cpbq
+from cpbq._losses import csv_file
 
 TEXT = "example,0.5,2\na,0.9,0.2\nb,0.5,1e-1\n"
 
@@ -88,12 +89,13 @@ def test_a_rising_row_is_refused_unless_it_is_repaired(read, rising, repaired):
     ("content", "message"),
     [
         ("", "line 1: the file is empty"),
-        ("some words\n", "line 1: .*the header must be"),
+        ("some words\n", "line 1: 'some words' is out of place"),
         (b"PK\x03\x04\x14\x00", "a workbook"),
         ("0.5,2\n0.9,0.2\n0.5,0.1\n", "line 1: .*the header must be"),
         # In these, a first example must not pass for the header, even though n would then agree.
         (TEXT.replace("example,", "") + "c,0.3,0\n", "line 1: .*the header must be"),
         (TEXT.replace("0.5,2", "low,high") + "c,0.3,0\n", "line 1: 'low' is out of place"),
+        (TEXT.replace("0.5,2", ",2"), "line 1: '' is out of place"),
         ("seed,42\nexample,1\na,0.5\nb,0.2\n", "line 1: this header is followed by 3 rows"),
         ("id;500;1,000\na;1;0\nb;1;1\n", "line 1: the comma in '1,000' may mark"),
         ("id;0,5;1.000\na;1;0\nb;1;1\n", "line 1: .*'0,5'.*'1.000' has a point"),
@@ -102,6 +104,9 @@ def test_a_rising_row_is_refused_unless_it_is_repaired(read, rising, repaired):
         (TEXT.replace("0.9", "9"), "exceeds the bound"),
         (TEXT.replace("0.9,", ""), "line 2: 2 cells, but the header, line 1, has 3"),
         (TEXT.replace("b,", '"b,'), "line 3: unexpected end"),
+        (TEXT.replace("a,", '"a\nz",').replace("1e-1", "x"), "line 4: 'x' is not a number"),
+        (TEXT.replace("0.9", '"0\n9"'), r"line 2: '0\\n9' is not a number"),
+        ("id;1\na;\N{MINUS SIGN}2,500\nb;0\n", "line 2: the comma in '-2,500' may mark"),
         (TEXT.replace("b,", "a,"), "line 3: the identifier 'a' is on line 2"),
         (TEXT + "mean,0.7,0.15\n", "3 rows of losses, but n=2"),
     ],
@@ -144,3 +149,25 @@ def test_a_fault_far_down_a_long_file_is_found(read, last, message):
     lines = [";id;1", *(f";row {i};0.5" for i in range(999)), last]
     with pytest.raises(ValueError, match=f"line 1001: .*{message}"):
         read("\n".join(lines), n=1000)
+
+
+@pytest.fixture
+def blocks_of_four_rows(monkeypatch):
+    monkeypatch.setattr(csv_file, "_BLOCK", 6)
+
+
+@pytest.mark.usefixtures("blocks_of_four_rows")
+@pytest.mark.parametrize("cell", ["1.2.3", "1-2", "1e", "0.5x", "1 2", "0.5nan", "0x1p-1"])
+@pytest.mark.parametrize("place", [0, 2, 3, 8])
+def test_a_cell_that_only_begins_like_a_number_is_named_wherever_it_is(read, cell, place):
+    rows = [f"{i},{cell if i == place else 0.5}" for i in range(9)]
+    with pytest.raises(ValueError, match=f"line {place + 2}: '{cell}' is not a number"):
+        read("\n".join(["id,1", *rows]), n=9, bound=20)
+
+
+@pytest.mark.usefixtures("blocks_of_four_rows")
+def test_a_file_with_a_few_odd_spellings_comes_back_bit_for_bit(read):
+    losses = np.random.default_rng(0).random(20)
+    losses[5] = -0.0
+    rows = [f"{i},{'+' * (i == 13)}{loss!r}" for i, loss in enumerate(losses.tolist())]
+    assert read("\n".join(["id,1", *rows]), n=20)(1).tobytes() == losses.tobytes()
