@@ -37,7 +37,7 @@ _TRIES += [(nodes, 0.025, side) for nodes in (2000, 13_000) for side in (1, -1)]
 _BEND = 0.4
 _NEGLIGIBLE = 4e-15  # the sum stops where the rest of the path can add only this fraction
 _LOOK_AHEAD = 8  # the height, in widths, at which we see which way f falls
-_BLOCK = 2**13  # factors of M computed at a time, so that the work stays in the cache
+_BLOCK = 2**14  # factors of M computed at a time, so that the work stays in the cache
 _MAX_FACTORS = 5000  # a longer product could overflow at a node that matters
 _MAX_SADDLE_STEPS = 200
 _NEAR_SADDLE = 0.25  # in widths
@@ -78,10 +78,13 @@ def integrate(
         of the first.
     """
     bell = find_bell(c, m)
+    # A column needs logarithms if any row of it does, so put such factors first in every row.
+    order = np.argsort((bell.m == 1) | (bell.e == 0), axis=1, kind="stable")
+    e, counts = np.take_along_axis(bell.e, order, 1), np.take_along_axis(bell.m, order, 1)
 
     def attempt(rows: Ints, z: Complexes, dz: Complexes, side: int) -> Floats:
         s = bell.a[rows, None] + side * bell.w[rows, None] * z
-        f = integrand(z, side * bell.e[rows], bell.m[rows])
+        f = integrand(z, side * e[rows], counts[rows])
         g = f * s if weights is None else f * s * _pole_sum(s, c[rows], m[rows] * weights[rows])
         wanted = g if density else f
         used, error_of_rule = check(wanted, z, dz)

@@ -60,7 +60,8 @@ class _Splits(Batch):
         self.trials, self._n = picks.shape
         self.values, self.positions = pool.values, len(pool.lambdas)
         kind = np.int16 if 2 * self._n < 2**15 else np.int32  # the running sum can reach 2n
-        times = np.array([np.bincount(row, minlength=pool.size) for row in picks], kind).T.copy()
+        times = np.array([np.bincount(row, minlength=pool.size).astype(kind) for row in picks])
+        times = times.T.copy()
         self._running = np.zeros((len(pool.movers) + 1, self.trials), kind)
         # Row by row is several times quicker than cumsum down the columns.
         rows = self._running[:-1], self._running[1:], pool.movers.tolist(), pool.leaving.tolist()
