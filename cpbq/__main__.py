@@ -5,20 +5,12 @@ import dataclasses
 import json
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from cpbq import __version__, experiments
 from cpbq.datasets import DataUnavailableError
 
-_EXPERIMENTS: dict[str, tuple[str, Callable[..., experiments.Run]]] = {
-    "binomial": ("Binomial", experiments.binomial),
-    "heteroskedastic": ("Heteroskedastic", experiments.heteroskedastic),
-    "coco": ("MS-COCO", experiments.coco),
-}
-_EXACT: dict[str, Callable[[], dict[str, experiments.Summary]]] = {
-    "binomial": experiments.exact_binomial,
-    "heteroskedastic": experiments.exact_heteroskedastic,
-}
+_EXPERIMENTS = {"binomial": "Binomial", "heteroskedastic": "Heteroskedastic", "coco": "MS-COCO"}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,16 +35,16 @@ def _parser() -> argparse.ArgumentParser:
 
 def _show(name: str, run: experiments.Run) -> None:
     beside: dict[str, Mapping[str, experiments.Summary]] = {"paper": experiments.PAPER[name]}
-    if name in _EXACT:
-        beside["exact"] = _EXACT[name]()
+    if exact := getattr(experiments, f"exact_{name}", None):
+        beside["exact"] = exact()
     settings = f"n = {run.n:,}, alpha = {run.alpha:g}, beta = {run.beta:g}"
-    print(f"{_EXPERIMENTS[name][0]}: {run.trials:,} trials, {settings}\n")
+    print(f"{_EXPERIMENTS[name]}: {run.trials:,} trials, {settings}\n")
     print(f"{run.table(beside=beside)}\n", flush=True)
 
 
-def _main(arguments: list[str] | None = None) -> int:
+def _main() -> int:
     parser = _parser()
-    options = parser.parse_intermixed_args(arguments)
+    options = parser.parse_intermixed_args()
     for name in options.names:
         if name not in _EXPERIMENTS:
             parser.error(f"no experiment is called {name!r}; choose from {', '.join(_EXPERIMENTS)}")
@@ -62,7 +54,7 @@ def _main(arguments: list[str] | None = None) -> int:
     results, status = {}, 0
     for name in dict.fromkeys(options.names or _EXPERIMENTS):
         try:
-            run = _EXPERIMENTS[name][1](trials=options.trials, rng=options.seed, progress=True)
+            run = getattr(experiments, name)(trials=options.trials, rng=options.seed, progress=True)
         except DataUnavailableError as error:
             print(error, file=sys.stderr)
             status = 1 if options.names else 0

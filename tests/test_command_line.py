@@ -2,15 +2,16 @@
 
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from cpbq import experiments
-from cpbq.__main__ import _main
 
 ROOT = Path(__file__).parent.parent
 
@@ -21,25 +22,33 @@ def no_coco(tmp_path, monkeypatch):
     monkeypatch.setenv("CPBQ_OFFLINE", "1")
 
 
+def command(arguments):
+    """Run ``python -m cpbq`` in this process, and return its exit status."""
+    with mock.patch("sys.argv", ["cpbq", *arguments]), pytest.raises(SystemExit) as stopped:
+        runpy.run_module("cpbq", run_name="__main__")
+    return stopped.value.code
+
+
 def python(*arguments, **options):
     return subprocess.check_output([sys.executable, *arguments], text=True, **options)
 
 
 def test_without_coco_the_other_tables_still_print(no_coco, capsys):
-    assert _main(["--trials", "50"]) == 0
+    assert command(["--trials", "50"]) == 0
     out, err = capsys.readouterr()
     assert "Binomial: 50 trials" in out
     assert "46.19%" in out
+    assert out.count("exact") == 6
     assert err.startswith("MS-COCO is not available")
 
 
 def test_coco_by_name_fails_without_it(no_coco, capsys):
-    assert _main(["coco", "--trials", "50", "binomial", "--json"]) == 1
+    assert command(["coco", "--trials", "50", "binomial", "--json"]) == 1
     assert list(json.loads(capsys.readouterr().out)) == ["binomial"]
 
 
 def test_json_holds_the_seeded_run(no_coco, capsys):
-    _main(["--json", "--trials", "300", "--seed", "7"])
+    command(["--json", "--trials", "300", "--seed", "7"])
     printed = json.loads(capsys.readouterr().out)
     for name in ["binomial", "heteroskedastic"]:
         for rule, summary in getattr(experiments, name)(trials=300, rng=7).summary.items():
@@ -49,7 +58,7 @@ def test_json_holds_the_seeded_run(no_coco, capsys):
 
 
 def test_the_coco_table(coco, capsys):
-    assert _main(["coco", "--trials", "20"]) == 0
+    assert command(["coco", "--trials", "20"]) == 0
     assert "MS-COCO: 20 trials, n = 1,000" in capsys.readouterr().out
 
 
@@ -63,8 +72,7 @@ def test_the_coco_table(coco, capsys):
     ],
 )
 def test_bad_arguments(arguments, message, capsys):
-    with pytest.raises(SystemExit, match="2"):
-        _main(arguments)
+    assert command(arguments) == 2
     assert message in capsys.readouterr().err
 
 

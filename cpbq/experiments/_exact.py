@@ -91,15 +91,11 @@ def exact_heteroskedastic(
     20.0
     """
     n = as_count("n", n, MAX_N)
-    return ByRule(
-        {
-            test.key: _order_statistic(n, test.misses_allowed(n), test.alpha)
-            for test in _tests(rules, alpha, beta)
-        }
-    )
+    return ByRule({test.key: _order_statistic(test, n) for test in _tests(rules, alpha, beta)})
 
 
-def _order_statistic(n: int, k: int, alpha: float) -> Summary:
+def _order_statistic(test: TallyRule, n: int) -> Summary:
+    k = test.misses_allowed(n)
     if k < 0:
         return Summary(failure_rate=0.0, mean_risk=0.0, mean_size=math.inf, infeasible_rate=1.0)
     # The mean threshold is the integral of the chance that it exceeds lambda. At large n that is
@@ -114,7 +110,7 @@ def _order_statistic(n: int, k: int, alpha: float) -> Summary:
         limit=200,
     )
     return Summary(
-        failure_rate=float(special.betaincc(k + 1, n - k, alpha)),
+        failure_rate=float(special.betaincc(k + 1, n - k, test.alpha)),
         mean_risk=(k + 1) / (n + 1),
         mean_size=2 * threshold,
         infeasible_rate=0.0,

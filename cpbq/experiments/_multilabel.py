@@ -57,12 +57,13 @@ class _Pool:
 class _Splits(Batch):
     def __init__(self, pool: _Pool, picks: Ints, replace: bool) -> None:
         self._pool, self._picks, self._replace = pool, picks, replace
-        self.trials, self._n = picks.shape
-        self.values, self.positions = pool.values, len(pool.lambdas)
+        trials, self._n = picks.shape
+        self.values = pool.values
+        self.lambdas = np.broadcast_to(pool.lambdas, (trials, len(pool.lambdas)))
         kind = np.int16 if 2 * self._n < 2**15 else np.int32  # the running sum can reach 2n
         times = np.array([np.bincount(row, minlength=pool.size).astype(kind) for row in picks])
-        times = times.T.copy()
-        self._running = np.zeros((len(pool.movers) + 1, self.trials), kind)
+        times = times.T.copy()  # [example, trial]: how often it was picked
+        self._running = np.zeros((len(pool.movers) + 1, trials), kind)
         # Row by row is several times quicker than cumsum down the columns.
         rows = self._running[:-1], self._running[1:], pool.movers.tolist(), pool.leaving.tolist()
         for before, after, mover, leaving in zip(*rows, strict=True):
@@ -73,9 +74,6 @@ class _Splits(Batch):
     def counts(self, rows: Ints, positions: Ints) -> Floats:
         return self._running[self._pool.made[positions], rows[:, None]] + self._offsets[rows]
 
-    def thresholds(self, positions: Ints) -> Floats:
-        return np.append(self._pool.lambdas, np.inf)[positions]
-
     def curves(self, row: int) -> Curves:
         breakpoints = self._pool.breakpoints[self._picks[row]]
         real = np.isfinite(breakpoints)
@@ -84,18 +82,18 @@ class _Splits(Batch):
     def judge(self, thresholds: Floats) -> tuple[Floats, Floats]:
         pool = self._pool
         at = np.searchsorted(pool.lambdas, thresholds, "right") - 1
-        loss = np.where(at < self.positions - 1, pool.total_loss[at], 0.0)
+        loss = np.where(at < len(pool.lambdas) - 1, pool.total_loss[at], 0.0)
         kept = np.searchsorted(pool.entries, thresholds, "right")
         if self._replace:
             return loss / pool.size, kept / pool.size
-        loss -= self.counts(np.arange(self.trials), at) @ self.values
+        loss -= self.counts(np.arange(len(at)), at) @ self.values
         rest = pool.size - self._n
         return np.maximum(loss, 0) / rest, (kept - self._kept_in_calibration(kept)) / rest
 
     def _kept_in_calibration(self, kept: Ints) -> Ints:
         """Visit the trials by rising threshold, so that the sets only ever grow."""
         set_sizes, done = np.zeros(self._pool.size, dtype=np.int64), 0
-        totals = np.empty(self.trials, dtype=np.int64)
+        totals = np.empty_like(kept)
         for row in np.argsort(kept):
             np.add.at(set_sizes, self._pool.entry_owners[done : kept[row]], 1)
             totals[row], done = set_sizes.take(self._picks[row]).sum(), kept[row]
@@ -133,20 +131,8 @@ def multilabel(
     -------
     Run
     """
-    plan = Plan.checked(trials, n, rules_for(rules, alpha, beta), wsr_grid)
-    pool = _Pool(scores, labels)
-    if not replace and plan.n >= pool.size:
-        raise ValueError(
-            f"n={plan.n:,} leaves none of the {pool.size:,} examples for testing; "
-            "lower it, or pass replace=True"
-        )
-    generator = np.random.default_rng(rng)
-
-    def draw(size: int) -> Batch:
-        picks = [generator.choice(pool.size, plan.n, replace=replace) for _ in range(size)]
-        return _Splits(pool, np.array(picks), replace)
-
-    return plan.run(draw, _CELLS // max(len(pool.movers), 8 * plan.n, 4 * pool.size), progress)
+    plan = Plan(trials, n, rules_for(rules, alpha, beta), wsr_grid)
+    return _run(plan, _Pool(scores, labels), replace, rng, progress)
 
 
 def coco(
@@ -167,18 +153,20 @@ def coco(
     -------
     Run
     """
-    Plan.checked(
-        trials, n, chosen := rules_for(rules, alpha, beta), wsr_grid
-    )  # before any download
-    return multilabel(
-        *load_coco(),
-        trials=trials,
-        n=n,
-        replace=replace,
-        alpha=alpha,
-        beta=beta,
-        rules=[rule.key for rule in chosen],
-        wsr_grid=wsr_grid,
-        rng=rng,
-        progress=progress,
-    )
+    plan = Plan(trials, n, rules_for(rules, alpha, beta), wsr_grid)  # before any download
+    return _run(plan, _Pool(*load_coco()), replace, rng, progress)
+
+
+def _run(plan: Plan, pool: _Pool, replace: bool, rng: Seed, progress: bool) -> Run:
+    if not replace and plan.n >= pool.size:
+        raise ValueError(
+            f"n={plan.n:,} leaves none of the {pool.size:,} examples for testing; "
+            "lower it, or pass replace=True"
+        )
+    generator = np.random.default_rng(rng)
+
+    def draw(size: int) -> Batch:
+        picks = [generator.choice(pool.size, plan.n, replace=replace) for _ in range(size)]
+        return _Splits(pool, np.array(picks), replace)
+
+    return plan.run(draw, _CELLS // max(len(pool.movers), 8 * plan.n, 4 * pool.size), progress)

@@ -25,26 +25,21 @@ class _Draws(Batch):
     """Shape (trials, n, D): an example's loss is the share of its D numbers above lambda."""
 
     def __init__(self, draws: Floats) -> None:
-        self.trials, self._n, self._width = draws.shape
-        self.positions = self._n * self._width
+        trials, self._n, self._width = draws.shape
         self.values = np.arange(self._width + 1) / self._width
         self._draws = np.ascontiguousarray(draws.transpose(0, 2, 1))
-        self._sorted = np.sort(draws.reshape(self.trials, -1), axis=1)
+        self.lambdas = np.sort(draws.reshape(trials, -1), axis=1)
 
     def counts(self, rows: Ints, positions: Ints) -> Floats:
         if self._width == 1:
             # Passing tied scores one by one ends at the same threshold as passing them together.
             return np.column_stack([positions + 1.0, self._n - positions - 1.0])
-        lam = self._sorted[rows, positions]
-        draws = self._draws if len(rows) == self.trials else self._draws[rows]
+        lam = self.lambdas[rows, positions]
+        draws = self._draws if len(rows) == len(self._draws) else self._draws[rows]
         above = (draws > lam[:, None, None]).sum(axis=1, dtype=np.int8)
         cells = above + len(self.values) * np.arange(len(rows))[:, None]
         tally = np.bincount(cells.ravel(), minlength=len(rows) * len(self.values))
         return tally.reshape(len(rows), -1).astype(float)
-
-    def thresholds(self, positions: Ints) -> Floats:
-        lam = self._sorted[np.arange(self.trials), np.minimum(positions, self.positions - 1)]
-        return np.where(positions < self.positions, lam, np.inf)
 
     def curves(self, row: int) -> Curves:
         draws = self._draws[row]
@@ -52,8 +47,9 @@ class _Draws(Batch):
             return Miscoverage(draws[0])
         return ShareAbove(draws.ravel(), np.tile(np.arange(self._n), self._width), self._n)
 
-    def _verdicts(self, test: Verdicts, counts: Floats) -> Bools:
+    def verdicts(self, test: Verdicts, rows: Ints, positions: Ints) -> Bools:
         # With so few values, many trials have the same counts: test each kind once.
+        counts = self.counts(rows, positions)
         order = np.lexsort(counts.T)
         counts = counts[order]
         new = np.append(True, (counts[1:] != counts[:-1]).any(axis=1))
@@ -63,8 +59,8 @@ class _Draws(Batch):
 
 
 class _Binomial(_Draws):
-    def judge(self, thresholds: Floats) -> tuple[Floats, None]:
-        return np.clip(1 - thresholds, 0, 1), None
+    def judge(self, thresholds: Floats) -> tuple[Floats]:
+        return (np.clip(1 - thresholds, 0, 1),)
 
 
 class _Heteroskedastic(_Draws):
@@ -119,15 +115,15 @@ def binomial(
     >>> experiments.binomial(trials=100, rng=0).thresholds["hpd"].shape
     (100,)
     """
-    plan = Plan.checked(trials, n, rules_for(rules, alpha, beta), wsr_grid)
+    plan = Plan(trials, n, rules_for(rules, alpha, beta), wsr_grid)
     shape = plan.n, as_draws(draws)
     as_count("n * draws", math.prod(shape), 10 * MAX_N)
     generator = np.random.default_rng(rng)
-    return plan.run(
-        lambda size: _Binomial(generator.random((size, *shape))),
-        _CELLS // math.prod(shape),
-        progress,
-    )
+
+    def draw(size: int) -> Batch:
+        return _Binomial(generator.random((size, *shape)))
+
+    return plan.run(draw, _CELLS // math.prod(shape), progress)
 
 
 def heteroskedastic(
@@ -150,7 +146,7 @@ def heteroskedastic(
     -------
     Run
     """
-    plan = Plan.checked(trials, n, rules_for(rules, alpha, beta), wsr_grid)
+    plan = Plan(trials, n, rules_for(rules, alpha, beta), wsr_grid)
     generator = np.random.default_rng(rng)
 
     def draw(size: int) -> Batch:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,38 +26,37 @@ class Batch(ABC):
     """The calibration sets of some trials. A position is a place among a trial's breakpoints."""
 
     values: Floats  # every loss that can occur
-    trials: int
-    positions: int
+    lambdas: Floats  # [trial, position]: the breakpoints, in order
 
     @abstractmethod
     def counts(self, rows: Ints, positions: Ints) -> Floats:
         """How often each value occurs in each of these trials, at its position."""
 
     @abstractmethod
-    def thresholds(self, positions: Ints) -> Floats:
-        """Each trial's lambda at its position; inf past the last one."""
-
-    @abstractmethod
     def curves(self, row: int) -> Curves:
         """One trial's loss curves, in the order drawn."""
 
     @abstractmethod
-    def judge(self, thresholds: Floats) -> tuple[Floats, Floats | None]:
-        """The risk and the size of each trial's threshold."""
+    def judge(self, thresholds: Floats) -> tuple[Floats, ...]:
+        """The risk of each trial's threshold, and then its size, if it has one."""
 
-    def choose(self, rule: TallyRule) -> Floats:
-        # Every loss is 1 before the first breakpoint, and no rule accepts that.
-        guess = self._search(rule.accepts_roughly) if rule.accepts_roughly else None
-        return self.thresholds(self._search(rule.accepts, guess))
+    def choose(self, rule: Rule, grid: Candidates | None) -> Floats:
+        """Each trial's threshold. A rule that needs more than a tally takes them one by one."""
+        trials, end = self.lambdas.shape
+        if not isinstance(rule, TallyRule):
+            sets = map(self.curves, range(trials))
+            data = (OnGrid(one, grid) if grid else CalibrationData(one) for one in sets)
+            return np.array([rule.choose(one) for one in data])
 
-    def _search(self, test: Verdicts, guess: Ints | None = None) -> Ints:
-        def accepts(rows: Ints, positions: Ints) -> Bools:
-            return self._verdicts(test, self.counts(rows, positions))
+        def search(test: Verdicts, guess: Ints | None = None) -> Ints:
+            # Every loss is 1 before the first breakpoint, and no rule accepts that.
+            return least_accepted(partial(self.verdicts, test), 0, end - 1, trials, guess)
 
-        return least_accepted(accepts, 0, self.positions - 1, self.trials, guess)
+        at = search(rule.accepts, search(rule.accepts_roughly) if rule.accepts_roughly else None)
+        return np.where(at < end, self.lambdas[np.arange(trials), np.minimum(at, end - 1)], np.inf)
 
-    def _verdicts(self, test: Verdicts, counts: Floats) -> Bools:
-        return test(self.values, counts)
+    def verdicts(self, test: Verdicts, rows: Ints, positions: Ints) -> Bools:
+        return test(self.values, self.counts(rows, positions))
 
 
 def rules_for(keys: Iterable[str], alpha: float, beta: float) -> list[Rule]:
@@ -68,56 +67,36 @@ def rules_for(keys: Iterable[str], alpha: float, beta: float) -> list[Rule]:
     return [kind(*settings) for kind in dict.fromkeys(RULES[key] for key in keys)]
 
 
-@dataclass(frozen=True)
 class Plan:
     """The checked settings that every experiment has."""
 
-    trials: int
-    n: int
-    rules: list[Rule]
-    wsr_grid: Candidates | None
-
-    @classmethod
-    def checked(cls, trials: int, n: int, rules: list[Rule], wsr_grid: ArrayLike | None) -> "Plan":
-        grid = None
+    def __init__(self, trials: int, n: int, rules: list[Rule], wsr_grid: ArrayLike | None) -> None:
+        self.trials = as_count("trials", trials, _MAX_TRIALS)
+        self.n = as_count("n", n, MAX_N)
+        self.rules, self.grid = rules, None
         if wsr_grid is not None:
-            grid = Candidates.among(np.unique(as_floats("wsr_grid", wsr_grid, "(m,)")), False)
-        return cls(as_count("trials", trials, _MAX_TRIALS), as_count("n", n, MAX_N), rules, grid)
+            self.grid = Candidates.among(np.unique(as_floats("wsr_grid", wsr_grid, "(m,)")), False)
 
     def run(self, draw: Callable[[int], Batch], chunk: int, progress: bool) -> Run:
         """`draw(size)` gives the next trials, at most `chunk` at a time."""
-        thresholds, risks, sizes = (
-            {rule.key: np.empty(self.trials) for rule in self.rules} for _ in range(3)
-        )
+        chunk = max(chunk, 1)
+        found: dict[str, list[Floats]] = {rule.key: [] for rule in self.rules}
         hidden = None if progress else True  # None shows the bar on a terminal only
         with tqdm(total=self.trials, unit="trial", leave=False, disable=hidden) as bar:
-            for start in range(0, self.trials, max(chunk, 1)):
-                batch = draw(min(max(chunk, 1), self.trials - start))
-                part = slice(start, start + batch.trials)
+            for start in range(0, self.trials, chunk):
+                batch = draw(min(chunk, self.trials - start))
                 for rule in self.rules:
-                    thresholds[rule.key][part] = chosen = self._choose(rule, batch)
-                    risks[rule.key][part], size = batch.judge(chosen)
-                    if size is None:
-                        sizes.clear()
-                    else:
-                        sizes[rule.key][part] = size
-                bar.update(batch.trials)
+                    thresholds = batch.choose(rule, self.grid)
+                    found[rule.key].append(np.array([thresholds, *batch.judge(thresholds)]))
+                bar.update(len(batch.lambdas))
                 del batch  # so that two are never in memory
+        tables = {key: np.hstack(found.pop(key)) for key in list(found)}
         return Run(
             trials=self.trials,
             n=self.n,
             alpha=self.rules[0].alpha,
             beta=self.rules[0].beta,
-            thresholds=thresholds,
-            risks=risks,
-            sizes=sizes,
-        )
-
-    def _choose(self, rule: Rule, batch: Batch) -> Floats:
-        if isinstance(rule, TallyRule):
-            return batch.choose(rule)
-        # A rule that needs more than a tally takes the trials one by one.
-        trials, grid = map(batch.curves, range(batch.trials)), self.wsr_grid
-        return np.array(
-            [rule.choose(OnGrid(one, grid) if grid else CalibrationData(one)) for one in trials]
+            thresholds={key: table[0] for key, table in tables.items()},
+            risks={key: table[1] for key, table in tables.items()},
+            sizes={key: table[2] for key, table in tables.items() if len(table) > 2},
         )

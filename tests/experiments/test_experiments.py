@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +12,6 @@ from scipy import integrate, stats
 
 import cpbq
 from cpbq import experiments
-from cpbq.experiments import _multilabel, _synthetic
 from tests import oracles
 from tests.helpers import calibrate
 
@@ -95,7 +95,7 @@ def test_wsr_can_be_held_to_a_grid():
     assert run.thresholds["wsr"].tolist() == expected
 
 
-def test_trials_do_not_depend_on_chunks_or_on_how_many_follow(pool, monkeypatch):
+def test_trials_do_not_depend_on_how_many_follow(pool):
     def risks(trials):
         runs = [
             experiments.binomial(trials=trials, rng=0),
@@ -104,10 +104,21 @@ def test_trials_do_not_depend_on_chunks_or_on_how_many_follow(pool, monkeypatch)
         ]
         return [run.risks["hpd"][:7].tolist() for run in runs]
 
-    whole = risks(20)
-    monkeypatch.setattr(_synthetic, "_CELLS", 120)
-    monkeypatch.setattr(_multilabel, "_CELLS", 3000)
-    np.testing.assert_allclose(risks(7), whole, rtol=1e-13)
+    np.testing.assert_allclose(risks(7), risks(20), rtol=1e-13)
+
+
+def test_trials_too_large_to_hold_together_are_those_run_one_by_one(pool):
+    for experiment, trials in [
+        (partial(experiments.binomial, n=4000, draws=100), 3),
+        (partial(experiments.heteroskedastic, n=400_000), 3),
+        (partial(experiments.multilabel, *pool, n=10**6, replace=True), 5),
+    ]:
+        rng = np.random.default_rng(0)
+        alone = [experiment(trials=1, rng=rng) for _ in range(trials)]
+        together = experiment(trials=trials, rng=0)
+        for field in ["thresholds", "risks", "sizes"]:
+            for rule, found in getattr(together, field).items():
+                assert found.tolist() == [getattr(run, field)[rule][0] for run in alone]
 
 
 @pytest.mark.parametrize("seed", range(3))
