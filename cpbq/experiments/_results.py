@@ -132,7 +132,7 @@ def _clopper_pearson(k: int, n: int) -> tuple[float, float]:
 def _cells(summary: Summary) -> list[str]:
     rate = summary.failure_rate
     return [
-        f"{rate:.1e}" if 0 < rate < _SHOWS_AS_ZERO else f"{rate:.2%}",
+        "<0.01%" if 0 < rate < _SHOWS_AS_ZERO else f"{rate:.2%}",
         "" if summary.interval is None else "{:.2%} to {:.2%}".format(*summary.interval),
         "" if summary.mean_risk is None else f"{summary.mean_risk:.4f}",
         "" if summary.mean_size is None else f"{summary.mean_size:.2f}",

@@ -199,3 +199,9 @@ def test_a_risk_equal_to_alpha_is_no_failure():
         trials=4, n=9, alpha=0.3, beta=0.9, thresholds={"hpd": np.ones(4)}, risks=risks, sizes={}
     )
     assert run.summary["hpd"].failure_rate == 0.25
+
+
+def test_a_tiny_rate_is_not_shown_as_zero():
+    run = experiments.binomial(trials=5, rules=["rcps"], rng=0)
+    measured, exact = run.table(beside={"exact": experiments.exact_binomial()}).rows
+    assert (measured[2], exact[2]) == ("0.00%", "<0.01%")
