@@ -62,7 +62,8 @@ def _ensure(source: Source, path: Path, caption: str) -> None:
         try:
             _download(source.url, download, caption)
         except OSError as error:
-            raise OSError(f"{problem}, and the download failed ({_reason(error)})") from error
+            kind = f"HTTP {_status(error)}" if _status(error) else type(error).__name__
+            raise OSError(f"{problem}, and the download failed ({kind}: {error})") from error
         if pooch.file_hash(str(download)) != source.sha256:
             raise OSError(f"{problem}, and the download has the wrong checksum")
         if path.exists():
@@ -92,8 +93,3 @@ def _close_if_failed(response: Any, **options: Any) -> None:
 
 def _status(error: OSError) -> int | None:
     return getattr(getattr(error, "response", None), "status_code", None)
-
-
-def _reason(error: OSError) -> str:
-    status = _status(error)
-    return f"{f'HTTP {status}' if status else type(error).__name__}: {error}"

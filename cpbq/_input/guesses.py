@@ -52,13 +52,8 @@ def warn_if_inverted(losses: Floats, bound: float, whole: bool) -> None:
 def warn_if_unmarked(losses: Floats, alpha: float, bound: float) -> None:
     """Notice a code for "not marked", such as -1 or -999, among losses from 0 to 1."""
     codes = np.unique(losses[losses < 0])
-    if (
-        bound == 1
-        and alpha > 0
-        and 0 < len(codes) <= 3
-        and losses.max() >= 0
-        and not (codes % 1).any()
-    ):
+    like_codes = 0 < len(codes) <= 3 and not (codes % 1).any()
+    if like_codes and bound == 1 and alpha > 0 and losses.max() >= 0:
         warn(
             f'a loss of {codes[0]:g} counts as a gain. If it is a code for "not marked", give '
             "those examples the loss 1: dropping them is not safe"
@@ -66,7 +61,11 @@ def warn_if_unmarked(losses: Floats, alpha: float, bound: float) -> None:
 
 
 def warn_if_read_off(name: str, limit: float, sample: Floats, advice: str) -> None:
-    """A limit that was chosen in advance is a short number, or the root or logarithm of one."""
+    """A limit that was chosen in advance is a short number, or the root or logarithm of one.
+
+    One that came from other data is not, and if just one value was capped at it, nothing in the
+    numbers tells it from the largest value seen. So the message says when it may be ignored.
+    """
     if np.count_nonzero(sample == limit) != 1:
         return
     x = np.float64(abs(limit))
@@ -75,7 +74,10 @@ def warn_if_read_off(name: str, limit: float, sample: Floats, advice: str) -> No
         forms = np.concatenate([forms, 1 / forms])
         short = np.array([float(f"{form:.3g}") for form in forms])
         if limit != round(limit, 2) and not (abs(short / forms - 1) < 1e-12).any():
-            warn(f"{name}={limit:g} looks as if it was taken from these values. {advice}")
+            warn(
+                f"{name}={limit:g} looks as if it was taken from these values. {advice}. If it "
+                "was fixed without them, and every value is capped at it, ignore this"
+            )
 
 
 def warn_if_quantiles(sizes: Ints, n: int) -> None:
@@ -204,12 +206,15 @@ def describe(values: Reals) -> tuple[Floats, Floats]:
 
 
 def warn_if_rescaled(
-    name: str, values: Reals, forms_then: tuple[float, ...], low: float, high: float
+    name: str, values: Reals, forms_then: tuple[float, ...], low: float, high: float, factor: bool
 ) -> None:
-    """Notice logits for probabilities, and the like. This is no test of distribution shift."""
+    """Notice logits for probabilities, and the like. This is no test of distribution shift.
+
+    A `factor` is positive, so it is far too small by its ratio to `low`, not by its distance.
+    """
     tops, forms_now = describe(values)
     reach = _FAR * max(high - low, abs(high) / 20)  # outputs that were all alike have no width
-    floor = low / _FAR if name == "scale" else low - reach
+    floor = low / _FAR if factor else low - reach
     found = []
     for form, then, now in zip(FORMS, forms_then, forms_now, strict=False):
         if then == 1 and now < 0.5:

@@ -23,10 +23,16 @@ KNOWN_RANGE = (
     "The range must hold every value that could ever occur, and be known without these data: the "
     "least and the largest seen are not safe"
 )
+# For an object that is not numbers, by an attribute that shows what it is.
+_REMEDIES = {
+    "toarray": "; pass its .toarray()",
+    "threshold": "; pass its .threshold",
+    "__iter__": "; make a list of it",
+}
 
 
-def as_array(name: str, data: Any) -> NDArray[Any]:
-    """Any container as a NumPy array, of whatever type it holds."""
+def as_array(name: str, data: Any, ragged: str = "") -> NDArray[Any]:
+    """Any container as a NumPy array, of whatever type. `ragged` is advice on unequal rows."""
     try:
         if isinstance(data, list | tuple) and _holds_masked_arrays(data):
             return np.ma.stack(data)
@@ -35,13 +41,13 @@ def as_array(name: str, data: Any) -> NDArray[Any]:
             data = data.float() if "bfloat16" in str(data.dtype) else data
         array = data if np.ma.isMaskedArray(data) else np.asarray(data)
     except (ValueError, TypeError, RuntimeError) as error:
-        advice = _list_advice(name, data) or f": {error}"
+        advice = ragged or _list_advice(name, data) or f": {error}"
         raise ValueError(f"{name} cannot be read as a rectangular array{advice}") from error
     if array.dtype == object and (types := set(map(type, array.flat))):
         if types <= {bool, np.bool_}:
             return array.astype(bool)
         if types <= {list, np.ndarray}:  # a data frame's column of lists
-            return as_array(name, array.tolist())
+            return as_array(name, array.tolist(), ragged)
     return array.astype(np.float32) if array.dtype.name == "bfloat16" else array
 
 
@@ -49,9 +55,9 @@ def _holds_masked_arrays(items: Iterable[object]) -> bool:
     return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items)))
 
 
-def as_reals(name: str, data: ArrayLike, finite: bool = True) -> Reals:
+def as_reals(name: str, data: ArrayLike, finite: bool = True, ragged: str = "") -> Reals:
     """Return `data` as floats with no missing value. A float32 or float16 stays as it is."""
-    given = as_array(name, data)
+    given = as_array(name, data, ragged)
     array = np.asarray(given)
     if array.dtype.kind in "OUS":
         array = _from_objects(name, np.asarray(data, dtype=object))
@@ -71,7 +77,7 @@ def as_reals(name: str, data: ArrayLike, finite: bool = True) -> Reals:
 def as_floats(name: str, data: ArrayLike, shape: str | None = None, finite: bool = True) -> Floats:
     """Return `data` as float64 with no missing value. It may be a view: never write to it.
 
-    `shape` is the expected shape in words, such as "(n, K)".
+    `shape` is the expected shape in words, such as "(n, K)" or "(n,) or (n, K)".
     """
     array = as_reals(name, data, finite).astype(float, copy=False)
     return array if shape is None else with_shape(name, data, array, shape)
@@ -81,21 +87,14 @@ def with_shape(
     name: str, data: object, array: NDArray[Any], shape: str, advice: str = ""
 ) -> NDArray[Any]:
     """Refuse an array, made from `data`, with the wrong number of axes. A column is a vector."""
-    axes = len(shape.strip("(,)").split(","))
-    if axes == 1 and array.shape[1:] == (1,):
+    axes = [len(option.strip("(,)").split(",")) for option in shape.split(" or ")]
+    if axes == [1] and array.shape[1:] == (1,):
         return array[:, 0]
-    if array.ndim != axes:
-        raise shape_error(name, data, array.shape, shape, array.ndim > axes, advice)
-    return array
-
-
-def shape_error(
-    name: str, data: object, found: tuple[int, ...], wanted: str, too_many: bool, advice: str = ""
-) -> ValueError:
-    """The error for a wrong shape. Advice is given if each example has `too_many` numbers."""
-    advice = advice or _list_advice(name, data) or PARTS
-    advice *= too_many and wanted.startswith("(n")
-    return ValueError(f"{name} must have shape {wanted}, not {found}{advice}")
+    if array.ndim in axes:
+        return array
+    several_each = array.ndim > max(axes) and shape.startswith("(n")
+    advice = (advice or _list_advice(name, data) or PARTS) if several_each else ""
+    raise ValueError(f"{name} must have shape {shape}, not {array.shape}{advice}")
 
 
 def _list_advice(name: str, data: object) -> str:
@@ -125,26 +124,17 @@ def _from_objects(name: str, array: NDArray[Any]) -> Floats:
         except OverflowError:
             raise ValueError(f"{name} has a value too large for float64") from None
         except (TypeError, ValueError):
-            if not index and not isinstance(item, str | bytes | None):
-                raise TypeError(
-                    f"{name} must be numbers, not a {type(item).__name__}{_remedy(item)}"
-                ) from None
-            place = f" in row {index[0]}" if index else ""
-            raise ValueError(
-                f"{name} has a missing or non-numeric value{place}: {item!r}"
-            ) from None
+            raise _not_a_number(name, item, index) from None
     return floats
 
 
-def _remedy(item: object) -> str:
-    for attribute, advice in [
-        ("toarray", "; pass its .toarray()"),
-        ("threshold", "; pass its .threshold"),
-        ("__iter__", "; make a list of it"),
-    ]:
-        if hasattr(item, attribute):
-            return advice
-    return ""
+def _not_a_number(name: str, item: object, index: tuple[int, ...]) -> Exception:
+    """Without an index, the item is the whole argument, which NumPy could not look into."""
+    if index or isinstance(item, str | bytes | None):
+        place = f" in row {index[0]}" if index else ""
+        return ValueError(f"{name} has a missing or non-numeric value{place}: {item!r}")
+    remedy = next((text for sign, text in _REMEDIES.items() if hasattr(item, sign)), "")
+    return TypeError(f"{name} must be numbers, not a {type(item).__name__}{remedy}")
 
 
 def refuse(name: str, bad: Bools, problem: str, advice: str = "") -> None:
@@ -165,11 +155,8 @@ def as_number(name: str, value: Any, finite: bool = True) -> float:
 
 def as_count(name: str, value: Any, limit: int, least: int = 1) -> int:
     """Return a whole number in [least, limit]; a float such as 1e4 will do."""
-    if (
-        not isinstance(value, int | float | np.integer | np.floating)
-        or value % 1 != 0
-        or value < least
-    ):
+    whole = isinstance(value, int | float | np.integer | np.floating) and value % 1 == 0
+    if not whole or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     count = int(value)
     if count > limit:
@@ -245,12 +232,8 @@ def as_weights(
     if given.shape != shape:
         raise ValueError(f"weights has shape {given.shape}, but the losses have {shape}")
     refuse("weights", given < 0, "is negative")
-    refuse(
-        "weights",
-        given > limit * (1 + rounding(weights)),
-        f"exceeds max_weight={limit:g}",
-        f". {known}",
-    )
+    above = given > limit * (1 + rounding(weights))
+    refuse("weights", above, f"exceeds max_weight={limit:g}", f". {known}")
     guesses.warn_if_read_off("max_weight", limit, given, known)
     return np.minimum(given / limit, 1.0)
 

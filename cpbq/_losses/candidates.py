@@ -21,10 +21,9 @@ class Candidates:
 
     @classmethod
     def between(cls, lower: float, upper: float) -> "Candidates":
-        ranks = [
-            int(np.sign(x)) * int(np.abs(np.float64(x)).view(np.int64)) for x in (lower, upper)
-        ]
-        return cls(ranks[0], ranks[1])
+        ends = np.array([lower, upper], dtype=float)
+        ranks = np.sign(ends).astype(np.int64) * np.abs(ends).view(np.int64)
+        return cls(*ranks.tolist())
 
     @classmethod
     def among(cls, points: Floats, from_minus_infinity: bool = True) -> "Candidates":

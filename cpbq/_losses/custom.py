@@ -14,10 +14,6 @@ from cpbq._pickles.format import Fields
 
 LossFunction = Callable[[float], ArrayLike]
 
-_WRONG_WAY = (
-    "lambda runs the wrong way: losses must fall as it grows, but here they only rise; "
-    "use -lambda in its place, and negate the threshold that you get"
-)
 _PROBES = 9
 _VARIED = 0.1  # if this share of the losses differ from the rest, a change of data shows in them
 _HALVINGS = 40  # in the search for a lambda at which the losses differ
@@ -40,8 +36,8 @@ class Table(Curves, kind="Table"):
         return Candidates.among(self._lambdas, from_minus_infinity=False)
 
 
-class Function(Curves, kind="Function"):
-    """`probed` holds the losses at the ascending `probes`, against which later calls are checked.
+class Function(Table, kind="Function"):
+    """A table of the losses at a few probes. Between them `fn` is called, and checked against it.
 
     `slack` is the rounding allowed in each row.
     """
@@ -49,31 +45,28 @@ class Function(Curves, kind="Function"):
     def __init__(
         self, fn: LossFunction, probes: Floats, probed: Floats, slack: Floats, bound: float
     ) -> None:
-        super().__init__(len(probed), bound)
-        self._fn, self._probes, self._probed, self._slack = fn, probes, probed, slack
-        self._most_varied = int(_variety(probed).argmax())
+        super().__init__(probes, probed, bound)
+        self._fn, self._slack, self._most_varied = fn, slack, int(_variety(probed).argmax())
 
     def _fields(self) -> Fields:
-        probes = {"probes": self._probes, "probed": self._probed, "slack": self._slack}
+        probes = {"probes": self._lambdas, "probed": self._table, "slack": self._slack}
         return {"fn": self._fn, **probes, "bound": self.bound}
 
     def at(self, lam: float) -> Floats:
-        right = int(np.searchsorted(self._probes, lam, "right"))
-        if right == 0:
-            return np.full(len(self), self.bound)
-        if right == len(self._probes):
-            return self._probed[:, -1].copy()
+        if not self._lambdas[0] < lam < self._lambdas[-1]:
+            return super().at(lam)
+        right = np.searchsorted(self._lambdas, lam, "right")
         losses = _call(self._fn, lam, self.bound, len(self))
-        lambdas = np.insert(self._probes[right - 1 : right + 1], 1, lam)
-        around = np.insert(self._probed[:, right - 1 : right + 1], 1, losses, axis=1)
+        lambdas = np.insert(self._lambdas[right - 1 : right + 1], 1, lam)
+        around = np.insert(self._table[:, right - 1 : right + 1], 1, losses, axis=1)
         _refuse_rises("fn", lambdas, around, self._slack)
         return losses
 
     def candidates(self) -> Candidates:
-        return Candidates.between(self._probes[0], self._probes[-1])
+        return Candidates.between(self._lambdas[0], self._lambdas[-1])
 
     def verify(self) -> None:
-        lam, before = float(self._probes[self._most_varied]), self._probed[:, self._most_varied]
+        lam, before = float(self._lambdas[self._most_varied]), self._table[:, self._most_varied]
         now = as_floats(f"fn({lam:g})", self._fn(lam), "(n,)")
         noise = self._slack[:, 0] + _REPEAT_NOISE * np.abs(before).max()
         if now.shape != before.shape or (np.abs(now - before) > noise).any():
@@ -84,11 +77,11 @@ class Function(Curves, kind="Function"):
             )
 
     def frozen(self, lam: float) -> Curves:
-        if lam in self._probes or not self._probes[0] < lam < self._probes[-1]:
-            return Table(self._probes, self._probed, self.bound)
-        place = np.searchsorted(self._probes, lam)
-        losses = np.insert(self._probed, place, self.at(lam), axis=1)
-        return Table(np.insert(self._probes, place, lam), losses, self.bound)
+        if lam in self._lambdas or not self._lambdas[0] < lam < self._lambdas[-1]:
+            return Table(self._lambdas, self._table, self.bound)
+        place = np.searchsorted(self._lambdas, lam)
+        losses = np.insert(self._table, place, self.at(lam), axis=1)
+        return Table(np.insert(self._lambdas, place, lam), losses, self.bound)
 
 
 def _call(fn: LossFunction, lam: float, bound: float, n: int) -> Floats:
@@ -117,7 +110,6 @@ def _probe(fn: LossFunction, lower: float, upper: float, bound: float) -> Functi
     probes = np.sort(np.clip(lower * (1 - share) + upper * share, lower, upper))
     probed = np.column_stack([_call(fn, float(lam), bound, n) for lam in probes])
     slack = rounding(first) * np.abs(probed).max(axis=1, keepdims=True)
-    _refuse_rises("fn", probes, probed, slack)
 
     falls = (probed[:, :-1] > probed[:, 1:]).sum(axis=0)
     steepest = int(falls.argmax())
@@ -128,10 +120,10 @@ def _probe(fn: LossFunction, lower: float, upper: float, bound: float) -> Functi
         if _variety(losses) >= _VARIED:
             probes = np.insert(probes, steepest + 1, lam)
             probed = np.insert(probed, steepest + 1, losses, axis=1)
-            _refuse_rises("fn", probes, probed, slack)
             break
         fallen = np.mean(losses < probed[:, steepest]) > np.mean(losses > probed[:, steepest + 1])
         low, high = (low, lam) if fallen else (lam, high)
+    _refuse_rises("fn", probes, probed, slack)
     return Function(fn, probes, probed, slack, bound).labelled_like(first)
 
 
@@ -172,10 +164,8 @@ def loss_table(
     array([0.4, 0.1])
     """
     bound = as_number("bound", bound)
-    grid, table = (
-        as_floats("lambdas", lambdas, "(m,)"),
-        as_losses("losses", losses, bound, "(n, m)"),
-    )
+    grid = as_floats("lambdas", lambdas, "(m,)")
+    table = as_losses("losses", losses, bound, "(n, m)")
     if table.shape[1] != len(grid) or not len(grid):
         raise ValueError(
             f"lambdas has shape {grid.shape}, but losses has {table.shape}: "
@@ -239,14 +229,15 @@ def _refuse_rises(name: str, lambdas: Floats, losses: Floats, slack: Floats) -> 
     rises = change > slack
     if not rises.any():
         return
+    wrong_way = not (change < -slack).any() and rises.any(axis=1).mean() > 0.5
+    advice = (
+        "lambda runs the wrong way: losses must fall as it grows, but here they only rise; "
+        "use -lambda in its place, and negate the threshold that you get (monotonize=True in "
+        "loss_table would only flatten them)"
+        if wrong_way
+        else "pass monotonize=True to loss_table to use the least non-increasing curve above it, "
+        "or use -lambda if losses should grow with it, or learn_then_test if they have any shape"
+    )
     column = np.argwhere(rises)[0][1]
-    advice = "; pass monotonize=True to loss_table to use the least non-increasing curve above it"
-    if not (change < -slack).any():
-        if rises.any(axis=1).mean() > 0.5:
-            advice = f"; {_WRONG_WAY} (monotonize=True in loss_table would only flatten them)"
-        else:
-            advice += ", or use -lambda if losses should grow with it"
-    else:
-        advice += ", or use learn_then_test, which takes losses of any shape"
-    between = f", between lambda {lambdas[column]:g} and {lambdas[column + 1]:g}"
-    refuse(name, rises, "has a rise", between + advice)
+    low, high = lambdas[column : column + 2]
+    refuse(name, rises, "has a rise", f", between lambda {low:g} and {high:g}; {advice}")

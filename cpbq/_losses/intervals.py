@@ -1,5 +1,6 @@
 """Intervals round a regression model's predictions."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cpbq._arrays import EPS, Floats, Reals
 from cpbq._input.guesses import warn_if_reordered
-from cpbq._input.numbers import PARTS, as_floats, as_number, as_reals, refuse, shape_error
+from cpbq._input.numbers import PARTS, as_floats, as_number, as_reals, refuse
 from cpbq._losses.curves import LossCurves
 from cpbq._losses.outputs import SeenOutputs
 from cpbq._losses.predictor import Predictor, Record
@@ -46,7 +47,7 @@ class IntervalPredictor(Predictor, kind="IntervalUsage"):
         margin: Any = np.float64(self._margin(threshold))
         if scale is not None and self.scale is not None:
             warn_if_reordered("scale", scale, "predictions", predictions)
-            scales = self.scale.matched("scale", scale, _as_scale(scale, lower.shape))
+            scales = self.scale.matched("scale", scale, _as_scale(scale, lower.shape), factor=True)
             if self.scale.is_finer_than(scales):
                 scales = np.nextafter(scales, np.inf if threshold >= 0 else 0.0)
             margin = margin * scales
@@ -72,7 +73,7 @@ class IntervalPredictor(Predictor, kind="IntervalUsage"):
     def _margin(self, threshold: float) -> float:
         """Enough to hold every outcome whose score rounds to the threshold."""
         # A scale brings two more roundings: the division at calibration, and the product here.
-        return _above(threshold + (4 * EPS * abs(threshold) if self.scale else 0))
+        return math.nextafter(threshold + (4 * EPS * abs(threshold) if self.scale else 0), math.inf)
 
 
 def interval_miscoverage(
@@ -110,9 +111,8 @@ def interval_miscoverage(
     array([[ 5.25, 15.25],
            [14.75, 24.75]])
     """
-    values, truth = as_reals("predictions", predictions), as_floats("outcomes", outcomes)
-    if truth.ndim not in (1, 2):
-        raise shape_error("outcomes", outcomes, truth.shape, "(n,) or (n, d)", truth.ndim > 2)
+    values = as_reals("predictions", predictions)
+    truth = as_floats("outcomes", outcomes, "(n,) or (n, d)")
     band = _is_band(values.shape, truth.shape)
     warn_if_reordered("predictions", predictions, "outcomes", outcomes)
     seen = SeenOutputs.of(predictions, values)
@@ -155,13 +155,9 @@ def intervals(predictions: ArrayLike, lam: float) -> tuple[Floats, Floats]:
     (True, False)
     """
     centres = as_floats("predictions", predictions, "(n,)")
-    half_width = _above(as_number("lam", lam, finite=False))
+    # A difference that rounds to lam is less than the next float.
+    half_width = math.nextafter(as_number("lam", lam, finite=False), math.inf)
     return centres - half_width, centres + half_width
-
-
-def _above(x: float) -> float:
-    """A difference that rounds to x is less than this, the next float."""
-    return float(np.nextafter(x, np.inf))
 
 
 def _is_band(predictions: tuple[int, ...], outcomes: tuple[int, ...]) -> bool:
@@ -180,7 +176,7 @@ def _is_band(predictions: tuple[int, ...], outcomes: tuple[int, ...]) -> bool:
 
 def _ends(values: Reals, band: bool) -> tuple[Reals, Reals]:
     """The two ends, each of shape (n, d). A single prediction is both."""
-    cells = int(np.prod(values.shape[1:]))
+    cells = math.prod(values.shape[1:])
     ends = values.reshape(len(values), cells // 2 if band else cells, 2 if band else 1)
     lower, upper = ends[..., 0], ends[..., -1]
     crossed = np.count_nonzero(lower > upper)

@@ -11,15 +11,7 @@ from numpy.typing import ArrayLike
 from cpbq._arrays import Bools, Floats, Ints, Reals
 from cpbq._input import guesses
 from cpbq._input.names import as_names
-from cpbq._input.numbers import (
-    as_array,
-    as_floats,
-    as_number,
-    as_reals,
-    refuse,
-    shape_error,
-    with_shape,
-)
+from cpbq._input.numbers import as_array, as_floats, as_number, as_reals, refuse, with_shape
 from cpbq._losses.curves import LossCurves
 from cpbq._losses.outputs import SeenOutputs
 from cpbq._losses.predictor import Predictor, Record, comparison
@@ -52,9 +44,8 @@ class SetPredictor(Predictor, kind="SetUsage"):
     def predict(self, threshold: float, predictions: ArrayLike, scale: ArrayLike | None) -> Bools:
         if scale is not None:
             raise ValueError("scale is for intervals; label sets take none")
-        scores = self.scores.matched(
-            "predictions", predictions, _as_scores("predictions", predictions)
-        )
+        scores = _as_scores("predictions", predictions)
+        scores = self.scores.matched("predictions", predictions, scores)
         scores = scores if scores.ndim == 2 else scores[:, None]
         # Rounding never reverses an order, so cuts that are rounded like the scores lose no label.
         with np.errstate(over="ignore"):
@@ -133,7 +124,8 @@ def class_miscoverage(
     seen = SeenOutputs.of(scores, given)
     if binary := not seen.shape:
         guesses.warn_if_no_probability(given)
-    table = _columns(given, binary)
+    table = given.reshape(len(given), -1).astype(float, copy=False)
+    table = np.hstack([1 - table, table]) if binary else table
     columns = _true_columns(labels, _as_classes(classes, table.shape[1], scores))
     if len(columns) != len(table):
         raise ValueError(f"scores has {len(table)} rows, but labels has {len(columns)}")
@@ -178,10 +170,11 @@ def false_negative_rate(
     if empty not in ("raise", "drop", "zero"):
         raise ValueError(f'empty must be "raise", "drop" or "zero", not {empty!r}')
     given = _as_scores("scores", scores)
-    table = _columns(given, binary=False)
+    seen = SeenOutputs.of(scores, given)
+    table = given.reshape(len(given), -1).astype(float, copy=False)
     true = _true_labels(labels, table.shape)
     guesses.warn_if_reordered("scores", scores, "labels", labels)
-    seen, labelled = SeenOutputs.of(scores, given), true.any(axis=1)
+    labelled = true.any(axis=1)
     if not labelled.any():
         raise ValueError("labels has no true label at all, so there is nothing to calibrate on")
     if empty == "raise" and not labelled.all():
@@ -244,25 +237,13 @@ def _blurred(scores: Floats) -> bool:
 
 
 def _as_scores(name: str, scores: ArrayLike) -> Reals:
-    try:
-        given = as_reals(name, scores, finite=False)
-    except ValueError as error:
-        if "rectangular" not in str(error):
-            raise
-        raise ValueError(
-            f"{name} has rows of different lengths. If examples have different numbers of labels, "
-            f"fill each row up with -inf: [[*row] + [-np.inf] * (max(map(len, {name})) - len(row)) "
-            f"for row in {name}]. If it is a list of batches, pass np.concatenate({name})"
-        ) from None
-    if given.ndim not in (1, 2):
-        raise shape_error(name, scores, given.shape, "(n, K)", too_many=given.ndim > 2)
-    return given
-
-
-def _columns(scores: Reals, binary: bool) -> Floats:
-    """A column for each label."""
-    table = (scores if scores.ndim == 2 else scores[:, None]).astype(float, copy=False)
-    return np.hstack([1 - table, table]) if binary else table
+    ragged = (
+        ". If examples have different numbers of labels, fill each row up with -inf: "
+        f"[[*row] + [-np.inf] * (max(map(len, {name})) - len(row)) for row in {name}]. If it is a "
+        f"list of batches, pass np.concatenate({name})"
+    )
+    given = as_reals(name, scores, finite=False, ragged=ragged)
+    return with_shape(name, scores, given, "(n, K) or (n,)")
 
 
 def _as_classes(classes: ArrayLike | None, width: int, scores: object) -> dict[object, int]:

@@ -26,17 +26,15 @@ class SeenOutputs(Stored, kind="Profile", stored_as={"forms": "shares"}):
         if not values.size:
             raise ValueError(f"there are no calibration examples: the shape is {values.shape}")
         tops, forms = guesses.describe(values)
-        layout = _row_shape(values), tuple(getattr(data, "columns", ())), tuple(forms.tolist())
-        return cls(
-            *layout,
-            float(tops.min()),
-            float(tops.max()),
-            values.dtype.name,
-            guesses.common_values(values),
-        )
+        layout = _row_shape(values), tuple(getattr(data, "columns", ()))
+        scale = tuple(forms.tolist()), float(tops.min()), float(tops.max())
+        return cls(*layout, *scale, values.dtype.name, guesses.common_values(values))
 
-    def matched(self, name: str, data: object, values: Reals) -> Reals:
-        """New outputs, checked, and rounded to the precision of calibration if they are finer."""
+    def matched(self, name: str, data: object, values: Reals, factor: bool = False) -> Reals:
+        """New outputs, checked, and rounded to the precision of calibration if they are finer.
+
+        `factor` says that they are positive numbers by which the threshold is multiplied.
+        """
         if not values.ndim or _row_shape(values) != self.shape:
             wanted = str((0, *self.shape)).replace("0", "n", 1)
             raise ValueError(
@@ -52,7 +50,7 @@ class SeenOutputs(Stored, kind="Profile", stored_as={"forms": "shares"}):
             with np.errstate(over="ignore"):
                 values = values.astype(self.precision)
         if len(values):
-            guesses.warn_if_rescaled(name, values, self.forms, self.low, self.high)
+            guesses.warn_if_rescaled(name, values, self.forms, self.low, self.high, factor)
             guesses.warn_if_rounded(name, values, self.common)
         return values
 

@@ -46,11 +46,8 @@ class ShareAbove(Curves, kind="ShareAbove", stored_as={"predictor": "usage"}):
     ) -> None:
         super().__init__(n)
         order = np.argsort(breakpoints)
-        self._breakpoints, self._owners, self.predictor = (
-            breakpoints[order],
-            owners[order],
-            predictor,
-        )
+        self._breakpoints, self._owners = breakpoints[order], owners[order]
+        self.predictor = predictor
         self._sizes = np.maximum(np.bincount(owners, minlength=n), 1)
         self.single_score = bool(self._sizes.max() == 1)
 

@@ -288,3 +288,15 @@ def test_a_range_that_is_too_narrow_may_be_widened(rng):
     assert up_to(20).threshold == cpbq.hpd(cpbq.miscoverage(errors), 0.1).threshold
     table = cpbq.loss_table([5], errors[:, None] > 5)
     assert "wider" not in message(lambda: cpbq.rcps(table, 0.1, method="wsr"))
+
+
+def test_a_cap_from_a_pilot_that_is_reached_once_is_told_that_it_may_be_right(rng):
+    cap = np.quantile(rng.lognormal(size=1000), 0.99)
+    weights = np.minimum([1, 2, 100], cap)
+    text = message(lambda: cpbq.LPlus([0, 0, 1], weights=weights, max_weight=cap))
+    assert "the largest seen is not safe. If it was fixed without them" in text
+
+
+def test_only_unequal_rows_are_told_to_fill_up():
+    text = message(lambda: cpbq.class_miscoverage([["rectangular", 0.5]], [0]))
+    assert "non-numeric value in row 0" in text
