@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from html import escape
-from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cpbq._arrays import Floats
 from cpbq._input.numbers import as_floats
+
+Ticks = Mapping[float, str]
 
 # In SVG units. A phone shows the width at about 330 pixels, where the type is 11 pixels high.
 WIDTH, FONT_SIZE, _ROW_HEIGHT = 420, 14, 232
@@ -34,7 +35,7 @@ class Canvas:
         ylabel: str,
         xlim: tuple[float, float],
         ylim: tuple[float, float],
-        xticks: Mapping[float, str] | None = None,
+        xticks: Ticks | None = None,
         title: str = "",
         width: float = 1.0,
     ) -> None:
@@ -49,15 +50,14 @@ class Canvas:
         self.height += _TITLE_HEIGHT if _given(title) else 0
         self._top = _TOP + self.height
         self.height += _ROW_HEIGHT
-        self._axes(xlabel, xticks, ylabel, _ticks(*self._ylim))
-        self._title(title)
+        self._axes(xlabel, xticks, ylabel, title)
 
     def beside(
         self,
         *,
         xlabel: str,
         xlim: tuple[float, float],
-        xticks: Mapping[float, str] | None = None,
+        xticks: Ticks | None = None,
         title: str = "",
     ) -> None:
         """Fill the rest of the row with a panel that shares the last one's vertical axis."""
@@ -67,8 +67,7 @@ class Canvas:
             raise ValueError("the row is full: give panel() a smaller width")
         self._xlim = _limits("xlim", xlim)
         self._left, self._width = left, _LEFT + _PLOT_WIDTH - left
-        self._axes(xlabel, xticks, "", {})
-        self._title(title)
+        self._axes(xlabel, xticks, "", title)
 
     def line(
         self, x: ArrayLike, y: ArrayLike, *, color: str, label: str = "", dashed: bool = False
@@ -96,14 +95,11 @@ class Canvas:
         self, x: ArrayLike, y: ArrayLike, width: ArrayLike, height: ArrayLike, *, color: str
     ) -> None:
         """Shade rectangles, given their lower left corners and their sizes."""
+        self._require_panel()
         x, y, width, height = np.broadcast_arrays(*map(np.atleast_1d, (x, y, width, height)))
         shown = np.isfinite(x + y + width + height) & (width != 0) & (height != 0)
-        near = self._runs(x[shown], y[shown])
-        far = self._runs((x + width)[shown], (y + height)[shown])
-        path = ""
-        for start, end in zip(chain(*near), chain(*far), strict=True):
-            right, top = end.split(",")
-            path += f"M{start}H{right}V{top}H{start.split(',')[0]}z"
+        sides = np.stack([self._x(x), self._y(y), self._x(x + width), self._y(y + height)], -1)
+        path = "".join("M{0:g},{1:g}H{2:g}V{3:g}H{0:g}z".format(*bar) for bar in sides[shown])
         style = f'fill="{escape(color)}" fill-opacity="0.35" stroke="white" stroke-width="0.8"'
         self._mark(path, style, "", "")
 
@@ -117,15 +113,10 @@ class Canvas:
             outline = f'<g stroke="white" stroke-width="4" stroke-linejoin="round">{words}</g>'
             self.pieces.append(f'<g transform="translate({point})">{outline}{words}</g>')
 
-    def _axes(
-        self,
-        xlabel: str,
-        xticks: Mapping[float, str] | None,
-        ylabel: str,
-        yticks: Mapping[float, str],
-    ) -> None:
+    def _axes(self, xlabel: str, xticks: Ticks | None, ylabel: str, title: str) -> None:
         left, top, bottom = self._left, self._top, self._top + _PLOT_HEIGHT
         xticks = _ticks(*self._xlim) if xticks is None else xticks
+        yticks = _ticks(*self._ylim) if left == _LEFT else {}  # a row has one vertical axis
         path, texts = f"M{left} {top}V{bottom}h{self._width}", []
         for x, label in zip(self._x(list(xticks)), xticks.values(), strict=True):
             path += f"M{x:g} {bottom}v4"
@@ -138,10 +129,8 @@ class Canvas:
             turned = f'transform="translate(15 {(top + bottom) // 2}) rotate(-90)"'
             texts.append(_text(ylabel, turned))
         self.pieces.append(f'<path d="{path}" fill="none" stroke="{_INK}"/>' + "".join(texts))
-
-    def _title(self, title: str) -> None:
         if _given(title):
-            place = f'x="{self._left + self._width // 2}" y="{self._top - 13}" font-weight="bold"'
+            place = f'x="{left + self._width // 2}" y="{top - 13}" font-weight="bold"'
             self.pieces.append(_text(title, place))
 
     def _require_panel(self) -> None:

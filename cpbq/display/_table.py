@@ -21,19 +21,16 @@ class Table(Stored, kind="display.Table"):
     markdown: bool = False
 
     def __repr__(self) -> str:
-        columns = zip(self.header, *self.rows, strict=True)
-        widths = [max(map(len, column)) for column in columns]
-        pads = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
-        lines = [self.header, tuple("-" * width for width in widths), *self.rows]
-        return "\n".join(
-            "  ".join(
-                pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)
-            ).rstrip()
-            for line in lines
-        )
+        columns = []
+        for name, *cells in zip(self.header, *self.rows, strict=True):
+            width = max(map(len, [name, *cells]))
+            pad = str.rjust if _is_numeric(cells) else str.ljust
+            columns.append([pad(cell, width) for cell in (name, "-" * width, *cells)])
+        return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
     def _repr_markdown_(self) -> str:
-        rule = tuple("--:" if numeric else ":--" for numeric in self._numeric())
+        columns = zip(self.header, *self.rows, strict=True)
+        rule = ["--:" if _is_numeric(cells) else ":--" for _, *cells in columns]
         header, *rows = (map(self._escaped, line) for line in (self.header, *self.rows))
         return "\n".join("| " + " | ".join(line) + " |" for line in (header, rule, *rows))
 
@@ -43,12 +40,10 @@ class Table(Stored, kind="display.Table"):
         # MathJax looks for dollars after Markdown has unescaped them, but not across tags.
         return _MARKUP.sub(r"\\\g<0>", cell).replace(r"\$", r"<span>\$</span>")
 
-    def _numeric(self) -> list[bool]:
-        filled = (
-            [row[index] for row in self.rows if row[index] not in _BLANKS]
-            for index in range(len(self.header))
-        )
-        return [bool(cells) and all(map(_STARTS_WITH_NUMBER.match, cells)) for cells in filled]
+
+def _is_numeric(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell not in _BLANKS]
+    return bool(filled) and all(map(_STARTS_WITH_NUMBER.match, filled))
 
 
 def table(
