@@ -86,34 +86,30 @@ def learn_then_test(
     n, m = given.shape[:2]
     cube = given.reshape(n, m, -1)
     risks = cube.shape[2]
-    targets, bounds = _each("alpha", alpha, risks), _each("bound", bound, risks)
-    counts = _counts(given, weights, max_weight) if (bounds == 1).all() else None
-    scaled = _scaled_weights(weights, max_weight, given.shape) if counts is None else None
-
+    targets, bounds = _each("alpha", alpha, risks), _each("bound", bound, risks).astype(float)
+    max_weight = None if max_weight is None else as_number("max_weight", max_weight)
+    scaled = _scaled_weights(weights, max_weight, given.shape)
     guesses.warn_if_reordered("weights", weights, "losses", losses)
     guesses.warn_if_repeated("losses", losses)
 
-    p, least_loss = np.zeros(m), 0.0
-    alphas: list[float] = []
-    for risk in range(risks):
-        limit = as_number("bound", bounds[risk])
-        if counts is None:
+    p, least_loss, alphas = np.zeros(m), 0.0, []
+    for risk, limit in enumerate(bounds.tolist()):
+        table, scales = cube[..., risk], None if scaled is None else scaled[..., risk]
+        countable = table.dtype == bool and limit == 1 and (scales is None or scales.dtype == bool)
+        if not countable:
             name = "losses" if risks == 1 else f"losses[:, :, {risk}]"
-            table = as_losses(name, cube[..., risk], limit, "(n, m)")
-            target = as_alpha(targets[risk], limit, least := float(table.min()))
-            least_loss = min(least_loss, least)
-            found = _by_column(table, None if scaled is None else scaled[..., risk], target, limit)
-        else:
-            target = as_alpha(targets[risk], limit)
-            found = counted_p_values(np.array([-target, 1 - target]), counts[:, risk], 1 - target)
+            table = as_losses(name, table, limit, "(n, m)")
+        least = float(table.min())
+        target = as_alpha(targets[risk], limit, least)
         guesses.warn_if_coverage(target, limit, misses=False)
-        p, alphas = np.maximum(p, found), [*alphas, target]
+        p = np.maximum(p, _by_column(table, scales, target, limit))
+        least_loss = min(least_loss, least)
+        alphas.append(target)
 
     level = allowed(beta)
     certified = _holm(p, level) if method == "holm" else np.logical_and.accumulate(p <= level)
     if not certified.any():
         warn(_why_none(p, 1 - beta, method), InfeasibleWarning)
-    limits = [as_number("bound", limit) for limit in bounds]
     return Tested(
         p_values=p,
         certified=certified,
@@ -121,9 +117,9 @@ def learn_then_test(
         beta=beta,
         _alphas=tuple(alphas),
         _method=method,
-        _bounds=tuple(limits),
+        _bounds=tuple(bounds.tolist()),
         _least_loss=least_loss,
-        _max_weight=None if weights is None else as_number("max_weight", max_weight),
+        _max_weight=max_weight,
         _digest=digest([given] if weights is None else [given, as_array("weights", weights)]),
     )
 
@@ -134,18 +130,14 @@ def allowed(beta: float) -> float:
 
 
 def _as_table(losses: ArrayLike) -> np.ndarray:
-    """As bools if all are 0 or 1; else in its own type, which says how much rounding to forgive."""
-    given = as_array("losses", losses)
+    given = _bools_if_possible("losses", losses)
     if given.ndim not in (2, 3) or not given.size:
-        as_floats("losses", losses)  # what is not numbers at all has a better message
+        advice = "; for one setting, pass np.reshape(losses, (-1, 1))" * (given.ndim == 1)
         raise ValueError(
             "losses must have a row for each example and a column for each setting, shape (n, m) "
-            f"or (n, m, r), not {given.shape}"
-            + "; for one setting, pass np.reshape(losses, (-1, 1))"
-            * (given.ndim == 1)
+            f"or (n, m, r), not {given.shape}{advice}"
         )
-    bools = _as_bools(given)
-    return given if bools is None else bools
+    return given
 
 
 def _each(name: str, value: ArrayLike, risks: int) -> np.ndarray:
@@ -160,54 +152,40 @@ def _each(name: str, value: ArrayLike, risks: int) -> np.ndarray:
     return np.broadcast_to(given, risks)
 
 
+def _bools_if_possible(name: str, data: ArrayLike) -> np.ndarray:
+    """As bools if all are 0 or 1; else in its own type, which says how much rounding to forgive."""
+    given = as_array(name, data)
+    if given.dtype.kind not in "biuf" or np.ma.is_masked(given):
+        as_floats(name, data)  # refuses what is missing or is no number
+    given = np.asarray(given)
+    if given.dtype == bool:
+        return given
+    ones = given == 1
+    return ones if (ones | (given == 0)).all() else given
+
+
 def _scaled_weights(
     weights: ArrayLike | None, max_weight: float | None, shape: tuple[int, ...]
-) -> Floats | None:
-    """The weights over their limit, with shape (n, m, r)."""
+) -> np.ndarray | None:
+    """The weights over their limit, with shape (n, m, r). Bools if they only choose examples."""
     n, m = shape[:2]
-    one_each = weights is not None and as_array("weights", weights).shape in [(n,), (n, 1)]
-    scaled = as_weights(weights, max_weight, (n,) if one_each else shape)
+    scaled = None if weights is None else _bools_if_possible("weights", weights)
+    one_each = scaled is not None and scaled.shape in [(n,), (n, 1)]
+    if scaled is None or scaled.dtype != bool or scaled.shape != shape or max_weight != 1:
+        scaled = as_weights(weights, max_weight, (n,) if one_each else shape)
     if scaled is None:
         return None
     return np.broadcast_to(scaled.reshape(n, 1 if one_each else m, -1), (*shape, 1)[:3])
 
 
-def _counts(
-    losses: np.ndarray, weights: ArrayLike | None, max_weight: float | None
-) -> np.ndarray | None:
-    """How many losses are 0 and 1, shape (m, r, 2), if every loss and weight is one of those.
+def _by_column(table: np.ndarray, scaled: np.ndarray | None, alpha: float, bound: float) -> Floats:
+    """Each column's p-value. Bools are counted, which is the same test and much quicker."""
+    if table.dtype == bool:
+        sizes = len(table) if scaled is None else scaled.sum(axis=0)
+        wrong = (table if scaled is None else table & scaled).sum(axis=0)
+        counts = np.column_stack([sizes - wrong, wrong])
+        return counted_p_values(np.array([-alpha, 1 - alpha]), counts, 1 - alpha)
 
-    The p-values are the same, and no table has to be converted to float64.
-    """
-    errors = losses
-    if (
-        losses.dtype != bool
-        or np.ma.isMaskedArray(losses)
-        or (weights is None) != (max_weight is None)
-    ):
-        return None
-    sizes = np.array(len(errors))
-    if weights is not None:
-        chosen = _as_bools(as_array("weights", weights))
-        if chosen is None or chosen.shape != errors.shape:
-            return None
-        if as_number("max_weight", max_weight) != 1:
-            return None
-        errors, sizes = errors & chosen, chosen.sum(axis=0)
-    wrong = errors.sum(axis=0)
-    return np.stack([sizes - wrong, wrong], axis=-1).reshape(len(wrong), -1, 2)
-
-
-def _as_bools(array: np.ndarray) -> Bools | None:
-    if array.dtype.kind not in "biuf" or np.ma.isMaskedArray(array):
-        return None
-    if array.dtype == bool:
-        return array
-    ones = array == 1
-    return ones if (ones | (array == 0)).all() else None
-
-
-def _by_column(table: Floats, scaled: Floats | None, alpha: float, bound: float) -> Floats:
     def gaps(columns: slice) -> Floats:
         c = np.subtract(table[:, columns].T, alpha, order="C")
         return c if scaled is None else np.multiply(c, scaled[:, columns].T, out=c)

@@ -225,3 +225,13 @@ def test_one_certified_setting_is_enough_to_draw_no_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert cpbq.learn_then_test([[0, 1]] * 50, 0.1).certified.tolist() == [True, False]
+
+
+def test_zeros_and_ones_are_checked_although_they_are_only_counted():
+    hidden = np.ma.masked_equal([[True, True], [True, False]], False)
+    with pytest.raises(ValueError, match="losses has a missing value.*row 1"):
+        cpbq.learn_then_test(hidden, 0.1)
+    with pytest.raises(ValueError, match="weights has a missing value.*row 1"):
+        cpbq.learn_then_test(hidden.data, 0.1, weights=hidden, max_weight=1)
+    with pytest.warns(cpbq.InputWarning, match="all -2 or -1"):
+        cpbq.learn_then_test(-np.ones((50, 2), dtype=object), 0.1)
