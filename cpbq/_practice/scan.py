@@ -33,14 +33,14 @@ def boundary(n: int, alpha: float, beta: float) -> tuple[Ints, Ints]:
     safe, unsafe = budget / _MAX_STEPS, 2 * budget  # the first by the union bound
     for _ in range(_HALVINGS):
         level = math.sqrt(safe * unsafe)
-        if _chance_of_passing(*_steps(n, alpha, level), alpha, budget * _NEGLIGIBLE) <= budget:
+        if chance_of_passing(*steps(n, alpha, level), alpha, budget * _NEGLIGIBLE) <= budget:
             safe = level
         else:
             unsafe = level
-    return _steps(n, alpha, safe)
+    return steps(n, alpha, safe)
 
 
-def _steps(n: int, alpha: float, level: float) -> tuple[Ints, Ints]:
+def steps(n: int, alpha: float, level: float) -> tuple[Ints, Ints]:
     """Where the binomial p-value is at most the level. A long boundary keeps only some steps."""
 
     def passes(errors: Ints, sizes: Ints) -> Bools:
@@ -55,11 +55,11 @@ def _steps(n: int, alpha: float, level: float) -> tuple[Ints, Ints]:
     return least_accepted(lambda rows, at: passes(errors[rows], at), 1, n, len(errors)), errors
 
 
-def _chance_of_passing(starts: Ints, allowed: Ints, alpha: float, negligible: float) -> float:
+def chance_of_passing(starts: Ints, allowed: Ints, alpha: float, negligible: float) -> float:
     """Follow the law of the number of errors, and take out the paths that pass at each step."""
     law, least, passed = np.ones(1), 0, 0.0  # law[i] is the chance of least + i errors
     for tosses, limit in zip(np.diff(starts, prepend=0), allowed, strict=True):
-        more, fewest = _trimmed(_binomial(int(tosses), alpha), negligible)
+        more, fewest = _trimmed(binomial_law(int(tosses), alpha), negligible)
         law, least = np.convolve(law, more), least + fewest
         passing = max(0, limit + 1 - least)
         passed += float(law[:passing].sum())
@@ -70,7 +70,7 @@ def _chance_of_passing(starts: Ints, allowed: Ints, alpha: float, negligible: fl
     return passed
 
 
-def _binomial(tosses: int, alpha: float) -> Floats:
+def binomial_law(tosses: int, alpha: float) -> Floats:
     mean = tosses * alpha
     k = np.arange(min(tosses, int(mean + 15 * math.sqrt(mean)) + 80))  # the rest is negligible
     ratios = np.log((tosses - k) / (k + 1) * (alpha / (1 - alpha)))

@@ -9,7 +9,6 @@ import pytest
 from scipy import special, stats
 
 import cpbq
-from cpbq._practice import abstain as abstention
 from cpbq._practice.abstain import ranks
 from tests import oracles
 from tests.helpers import (
@@ -333,7 +332,7 @@ def test_ranks_are_evenly_spaced_and_then_lowered_as_far_as_is_free(n, alpha, bo
     tolerated = passes.sum(axis=0)
     aims = np.linspace(passes[0].argmax(), n, count).astype(int)[:-1]
     expected = {n, *((tolerated == tolerated[aim]).argmax() for aim in aims)}
-    assert abstention.ranks(n, alpha, 0.95, bound).tolist() == sorted(expected)
+    assert ranks(n, alpha, 0.95, bound).tolist() == sorted(expected)
 
 
 def test_a_negative_target_is_met_by_losses_that_are_mostly_gains():

@@ -33,7 +33,7 @@ def test_the_scan_spends_its_level_and_no_more(n, alpha, beta):
     ("tosses", "alpha"), [(1, 0.3), (7, 0.5), (3000, 1e-4), (3000, 0.02), (20_000, 0.3)]
 )
 def test_the_scan_drops_only_a_negligible_part_of_a_binomial_law(tosses, alpha):
-    law = scan._binomial(tosses, alpha)
+    law = scan.binomial_law(tosses, alpha)
     assert law == pytest.approx(stats.binom.pmf(np.arange(len(law)), tosses, alpha), rel=1e-8)
     assert stats.binom.sf(len(law) - 1, tosses, alpha) < 1e-40
 
@@ -51,14 +51,14 @@ def test_the_chance_of_passing_a_boundary_is_a_count_of_paths(starts, allowed):
             passing = limits[toss] + 1
             passed += Fraction(sum(paths[:passing]), 2**toss)
             paths[:passing] = [0] * passing
-    found = scan._chance_of_passing(np.array(starts), np.array(allowed), 0.5, 1e-20)
+    found = scan.chance_of_passing(np.array(starts), np.array(allowed), 0.5, 1e-20)
     assert found == pytest.approx(float(passed), rel=1e-11)
 
 
 @pytest.mark.parametrize("level", [0.01, 0.3, 0.7, 0.9])
 def test_each_step_starts_where_its_binomial_test_first_passes(level):
     passes = stats.binom.cdf(np.arange(41)[:, None], np.arange(41), 0.35) <= level
-    starts, allowed = scan._steps(40, 0.35, level)
+    starts, allowed = scan.steps(40, 0.35, level)
     assert allowed.tolist() == np.flatnonzero(passes[:, -1]).tolist()
     assert starts.tolist() == passes.argmax(axis=1)[allowed].tolist()
 
