@@ -10,7 +10,7 @@ from cpbq._arrays import Bools, Reals
 from cpbq._input.numbers import as_reals, with_shape
 from cpbq._losses.outputs import SeenOutputs
 from cpbq._losses.predictor import Predictor, Record, comparison
-from cpbq._rules.result import ASSUMPTIONS, Calibration, printed
+from cpbq._rules.result import Calibration
 from cpbq._warnings import warn
 
 
@@ -77,12 +77,10 @@ class Abstention(Calibration[Bools], kind="Abstention"):
         if self.feasible:
             rows["answers"] = f"{self._share} of the calibration examples"
             if self._mean_losses:
-                rows["mean loss"] = "{:.3g} among them; {:.3g} with no abstention".format(
-                    *self._mean_losses
-                )
+                among, overall = self._mean_losses
+                rows["mean loss"] = f"{among:.3g} among them; {overall:.3g} with no abstention"
             rows["promise"] = f"mean loss among answers <= {self.alpha:.12g}"
-        heading = f"Abstention, n = {self.n:,}, alpha = {self.alpha:.12g}, beta = {self.beta:.12g}"
-        return printed(heading, rows, self.posterior.support()[0])
+        return self._printed("Abstention", rows)
 
     def report(self) -> str:
         opening = f"On {self.n:,} calibration examples,"
@@ -95,10 +93,7 @@ class Abstention(Calibration[Bools], kind="Abstention"):
             means = means.format(*self._mean_losses)
         return (
             f"{opening} the threshold {self.threshold!r} was chosen, which answers {self._share} "
-            f"of them. It gives {target} with {100 * (self.beta or 0):.12g}% confidence, provided "
-            f"that {ASSUMPTIONS}, as were any thresholds given, and no loss can exceed "
-            f"{self.posterior.support()[1]:.12g}.{means}{self._caveats} To apply it, "
-            f"{self._predictor.words()}."
+            f"of them. It gives {target} {self._guarantee(', as were any thresholds given', means)}"
         )
 
     @property

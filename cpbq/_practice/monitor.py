@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cpbq._arrays import Floats
 from cpbq._input.numbers import as_alpha, as_confidence, as_floats, as_number, within
 from cpbq._pickles.format import Stored
-from cpbq._rules.result import printed
+from cpbq._rules.wording import printed
 
 _STAKES = 0.5 ** np.arange(1, 8)  # the shares of their wealth that the bettors stake
 _LOG_MOST = 690.0  # the evidence stops at e^690, about 1e300, short of overflow
@@ -45,8 +45,7 @@ class Watch(Stored, kind="Watch"):
             "alarm": "none so far" if self.alarm is None else f"rang at loss {self.alarm:,}",
             "evidence": f"{now:.3g} now; it rings at {1 / (1 - self.beta):.3g}",
         }
-        heading = f"Monitor, n = {self.n:,}, alpha = {self.alpha:.12g}, beta = {self.beta:.12g}"
-        return printed(heading, rows, least_loss=0)
+        return printed("Monitor", self.n, self.alpha, self.beta, rows, least_loss=0)
 
 
 def monitor(losses: ArrayLike, alpha: float, beta: float = 0.95, bound: float = 1.0) -> Watch:

@@ -8,7 +8,7 @@ from cpbq._arrays import Bools, Floats
 from cpbq._losses.predictor import Record
 from cpbq._pickles.format import Stored
 from cpbq._rules.certificate import certificate
-from cpbq._rules.result import ASSUMPTIONS, WEIGHTED_ASSUMPTIONS, gains, printed
+from cpbq._rules.wording import gains, listed, printed, provided
 
 METHODS = {"holm": "Holm", "fixed_sequence": "fixed sequence"}
 _LISTED = 10  # certified columns that a printed result names
@@ -56,12 +56,10 @@ class Tested(Stored, kind="Tested", stored_as={"n": "_n", "beta": "_beta"}):
 
     def __repr__(self) -> str:
         columns = np.flatnonzero(self.certified)
-        listed = ", ".join(map(str, columns[:_LISTED])) + ", ..." * (len(columns) > _LISTED)
-        heading = (
-            f"{self._name}, n = {self.n:,}, alpha = {_and(self._alphas)}, beta = {self.beta:.12g}"
-        )
-        count = f"{len(columns):,} of {len(self.certified):,} columns{listed and ': '}{listed}"
-        return printed(heading, {"certified": count}, self._least_loss)
+        named = ", ".join(map(str, columns[:_LISTED])) + ", ..." * (len(columns) > _LISTED)
+        count = f"{len(columns):,} of {len(self.certified):,} columns"
+        rows = {"certified": f"{count}: {named}" if self.feasible else count}
+        return printed(self._name, self.n, self.alpha, self.beta, rows, self._least_loss)
 
     def report(self) -> str:
         """A paragraph: how many settings are certified, and what is promised on what assumption.
@@ -74,17 +72,16 @@ class Tested(Stored, kind="Tested", stored_as={"n": "_n", "beta": "_beta"}):
         loss = "a weighted expected loss" if weighted else "an expected loss"
         if not self._bounds:
             loss += " (weighted, if weights were given)"
-        target = f"{loss} of at most {_and(self._alphas)}"
+        target = f"{loss} of at most {listed(self.alpha)}"
         target += ", one for each risk" * (len(self._alphas) > 1)
         opening = f"On {self.n:,} calibration examples, {self._name}"
         if not self.feasible:
             return f"{opening} could not certify any setting to have {target}."
+        conditions = provided(weighted, ", as were the settings and their order", self._bounds)
         return (
             f"{opening} certified {self.certified.sum():,} of {len(self.certified):,} settings. "
-            f"With {100 * self.beta:.12g}% confidence, every one of them has {target}, provided "
-            f"that {WEIGHTED_ASSUMPTIONS if weighted else ASSUMPTIONS}, as were the settings and "
-            f"their order, and no loss can exceed {_and(self._bounds) or 'its bound'}."
-            + gains(self._least_loss)
+            f"With {100 * self.beta:.12g}% confidence, every one of them has {target}, "
+            f"{conditions}{gains(self._least_loss)}"
         )
 
     def certificate(self) -> Record:
@@ -120,7 +117,3 @@ class Tested(Stored, kind="Tested", stored_as={"n": "_n", "beta": "_beta"}):
     @property
     def _name(self) -> str:
         return f"Learn then Test ({METHODS[self._method]})"
-
-
-def _and(numbers: tuple[float, ...]) -> str:
-    return " and ".join(f"{number:.12g}" for number in numbers)

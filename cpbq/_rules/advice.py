@@ -34,14 +34,8 @@ def why_infeasible(rule: Rule, data: CalibrationData) -> str:
     prior = isinstance(data, WithPrior)
     without = " without the prior" if prior else ""
 
-    if isinstance(data, Weighted):
-        least = rule.size_needed(data.pulled(0.0)) if losses.min() >= 0 else None
-        if least is not None and n < least:
-            return (
-                f"{opening}{n} calibration examples are too few; even with no loss, about {least} "
-                f"are needed with weights like these. {FRESH}"
-            )
-    elif advice := too_few(rule, losses, without):
+    # With weights the least size depends on the data, so only the advice on a fresh set is safe.
+    if not isinstance(data, Weighted) and (advice := too_few(rule, losses, without)):
         return opening + advice
     at_best = f"{opening}the mean loss at the largest lambda is {risk:.4g}"
     if risk >= rule.alpha:

@@ -1,6 +1,6 @@
 """A dict keyed by rule. Hoeffding's rule has two names, and is kept under "rcps"."""
 
-from collections.abc import KeysView, Mapping, MutableMapping
+from collections.abc import Mapping, MutableMapping
 from typing import Any, TypeVar
 
 from cpbq._pickles.format import Fields, Stored
@@ -38,10 +38,8 @@ class ByRule(Stored, dict[str, T], kind="ByRule"):
         self.update(entries)
         return self
 
-    def keys(self) -> Any:
-        return KeysView(self)
-
     # A dict's own versions of these would bypass the methods above.
     __contains__, get = Mapping.__contains__, Mapping.get  # type: ignore[assignment]
+    keys = Mapping.keys  # type: ignore[assignment]
     setdefault, update = MutableMapping.setdefault, MutableMapping.update
     __copy__ = __deepcopy__ = None  # type: ignore[assignment]  # so copies are rebuilt from fields

@@ -26,14 +26,7 @@ def calibrate(
 ) -> Calibration[Prediction]:
     curves = as_curves("curves", given)
     data = CalibrationData(curves) if prior is None else _with_prior(curves, prior)
-    least_loss = float(data.tally(np.inf)[0].min())
-    if kind.needs_floor and least_loss < 0:
-        raise ValueError(
-            f"rcps needs losses between 0 and the bound, but one is {least_loss:g}; subtract the "
-            "least loss that could ever occur (not the least seen) from the losses, the bound and "
-            "alpha, or use hpd, which needs no such limit"
-        )
-    alpha = as_alpha(alpha, curves.bound, least_loss)
+    alpha = as_alpha(alpha, curves.bound, data.least_loss())
     guesses.warn_if_coverage(alpha, curves.bound, curves.predictor.misses)
     guesses.warn_if_repeated("the curves' data", curves)
     options: Record = {"selection": list(curves.selection) or None}
@@ -48,12 +41,8 @@ def calibrate(
     threshold = rule.choose(data)
     if threshold == np.inf:
         warn(why_infeasible(rule, data), InfeasibleWarning)
-    else:
-        risk = data.risk(threshold)
-        for text in filter(
-            None, [rule.warning(risk), curves.predictor.warning(threshold, alpha, risk)]
-        ):
-            warn(text)
+    elif text := curves.predictor.warning(threshold, alpha, data.risk(threshold)):
+        warn(text)
     return Calibration(
         threshold=threshold,
         feasible=threshold < np.inf,

@@ -88,10 +88,6 @@ def split_conformal(scores: ArrayLike | LossCurves, alpha: float) -> Calibration
 class CRC(TallyRule):
     key, label = "crc", "CRC"
 
-    @classmethod
-    def promise(cls, level: str) -> str:
-        return "on average over calibration sets, though not necessarily for this one"
-
     def accepts(self, values: Floats, counts: Floats) -> Bools:
         # Dividing by a power of two is exact, and keeps the sums from overflowing.
         unit = math.ldexp(0.5, math.frexp(max(np.abs(values).max(), abs(self.bound)))[1])
@@ -103,7 +99,3 @@ class CRC(TallyRule):
 
 class SplitConformal(CRC):
     key, label = "split_conformal", "Split conformal"
-
-    @classmethod
-    def name(cls) -> str:
-        return cls.label.lower()

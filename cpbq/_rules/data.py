@@ -27,6 +27,9 @@ class CalibrationData:
         """All the losses that the test sees, and how often each counts."""
         return self.curves.tally(lam)
 
+    def least_loss(self) -> float:
+        return float(self.tally(np.inf)[0].min())
+
     def risk(self, lam: float) -> float:
         """The calibration set's estimate of the risk."""
         values, counts = self.curves.tally(lam)
@@ -78,11 +81,9 @@ class Weighted(CalibrationData):
     alpha: float
 
     def losses(self, lam: float) -> Floats:
-        return self.pulled(self.curves.at(lam))
-
-    def pulled(self, losses: Floats | float) -> Floats:
         """Each loss, moved towards alpha as far as its weight is below 1."""
-        return np.minimum(self.alpha + self.weights * (losses - self.alpha), self.curves.bound)
+        pulled = self.alpha + self.weights * (self.curves.at(lam) - self.alpha)
+        return np.minimum(pulled, self.curves.bound)
 
     def tally(self, lam: float) -> tuple[Floats, Floats]:
         values, counts = np.unique(self.losses(lam)[self.weights > 0], return_counts=True)

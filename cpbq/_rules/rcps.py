@@ -10,12 +10,13 @@ from cpbq._arrays import EPS, Bools, Floats, Ints
 from cpbq._input.numbers import as_confidence
 from cpbq._law import binomial
 from cpbq._losses.candidates import Candidates
-from cpbq._losses.curves import LossCurves, Prediction
+from cpbq._losses.curves import LossCurves, Prediction, as_curves
 from cpbq._rules.calibrate import calibrate
 from cpbq._rules.data import CalibrationData
 from cpbq._rules.result import Calibration
 from cpbq._rules.rule import RULES, TIE, Rule, TallyRule
 from cpbq._rules.search import least_where, start_of_accepted_run
+from cpbq._warnings import warn
 
 _METHODS = ("hoeffding", "hoeffding_bentkus", "wsr")
 _FEW_ROUNDINGS = 8 * EPS
@@ -77,12 +78,27 @@ def rcps(
     """
     if method not in ("rcps", *_METHODS):
         raise ValueError(f"method must be one of {list(_METHODS)}, not {method!r}")
-    return calibrate(RULES[method], curves, alpha, as_confidence(beta))
+    data = CalibrationData(as_curves("curves", curves, verify=False))
+    if data.least_loss() < 0:
+        raise ValueError(
+            f"rcps needs losses between 0 and the bound, but one is {data.least_loss():g}; "
+            "subtract the least loss that could ever occur (not the least seen) from the losses, "
+            "the bound and alpha, or use hpd, which needs no such limit"
+        )
+    result = calibrate(RULES[method], curves, alpha, as_confidence(beta))
+    if method == "wsr" and result.feasible and (risk := data.risk(result.threshold)) > result.alpha:
+        warn(
+            "do not rely on this threshold unless the examples were in random order: the mean "
+            f"calibration loss there is {risk:.4g}, above alpha={result.alpha:g}, and "
+            'method="wsr" accepted it on the first examples alone. If they were not, shuffle them '
+            "once. If they were, the guarantee stands, and any larger threshold keeps it; trying "
+            "other orders to pick a smaller one does not"
+        )
+    return result
 
 
 class Hoeffding(TallyRule):
     key, label = "rcps", "RCPS (Hoeffding)"
-    needs_floor = True
 
     def accepts(self, values: Floats, counts: Floats) -> Bools:
         n = counts.sum(axis=1)
@@ -92,7 +108,6 @@ class Hoeffding(TallyRule):
 
 class HoeffdingBentkus(TallyRule):
     key, label = "hoeffding_bentkus", "RCPS (Hoeffding-Bentkus)"
-    needs_floor = True
 
     def accepts(self, values: Floats, counts: Floats) -> Bools:
         n, total = counts.sum(axis=1), (counts * values).sum(axis=1) / self.bound
@@ -111,11 +126,6 @@ class WSR(Rule):
     """
 
     key, label = "wsr", "RCPS (WSR)"
-    needs_floor = True
-
-    @classmethod
-    def promise(cls, level: str) -> str:
-        return f"with {level} confidence (if the examples were in random order)"
 
     def choose(self, data: CalibrationData) -> float:
         """The least threshold that is accepted along with all larger ones, or inf."""
@@ -139,17 +149,6 @@ class WSR(Rule):
 
         needed = least_where(passes, 1, _WSR_MAX_SIZE, guess=1)
         return needed if needed <= _WSR_MAX_SIZE else None
-
-    def warning(self, risk: float) -> str | None:
-        if risk <= self.alpha:
-            return None
-        return (
-            "do not rely on this threshold unless the examples were in random order: the mean "
-            f"calibration loss there is {risk:.4g}, above alpha={self.alpha:g}, and "
-            'method="wsr" accepted it on the first examples alone. If they were not, shuffle them '
-            "once. If they were, the guarantee stands, and any larger threshold keeps it; trying "
-            "other orders to pick a smaller one does not"
-        )
 
     def _accepts(self, losses: Floats) -> Bools:
         n = losses.shape[1]

@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-import textwrap
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, Context
 from typing import Generic
@@ -18,39 +17,14 @@ from cpbq._rules.certificate import certificate, digest
 from cpbq._rules.data import CalibrationData
 from cpbq._rules.prior import Prior
 from cpbq._rules.rule import RULES
+from cpbq._rules.wording import gains, printed, provided
 
-ASSUMPTIONS = (
-    "calibration and future examples are independent draws from one distribution, the model and "
-    "the loss were fixed without them"
-)
-WEIGHTED_ASSUMPTIONS = (
-    "the examples are independent draws from one distribution, the model, the loss and the "
-    "weighting were fixed without them, no weight can exceed max_weight"
-)
 _SELECTIONS = {
     "subset": "Only some rows were used, so the promise is only for new rows chosen the same way.",
     "groups": "Each example is a group of rows, so the promise is for a new group's mean loss.",
 }
-_WIDTH = 64
 _DIGITS = range(6, 18)  # 17 give any float64 exactly
 _NEAR_ONE = 1e-3  # rounding may use up this share of the gap between a threshold and 1
-
-
-def gains(least_loss: float) -> str:
-    """For a report, the same note as `printed` makes."""
-    return f" The least loss was {least_loss:g}, which counts as a gain." * (least_loss < 0)
-
-
-def printed(heading: str, rows: dict[str, str], least_loss: float) -> str:
-    """A result as it is shown. It points out a negative loss, which may be a code for "missing"."""
-    if least_loss < 0:
-        rows = rows | {"least loss": f"{least_loss:g}, which counts as a gain"}
-    lines = [heading]
-    for name, text in rows.items():
-        lines += textwrap.wrap(
-            text, _WIDTH, initial_indent=f"  {name:11}", subsequent_indent=" " * 13
-        )
-    return "\n".join(lines)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -150,7 +124,6 @@ class Calibration(
         return self._predictor.predict(self.threshold, predictions, scale)
 
     def __repr__(self) -> str:
-        beta = "" if self.beta is None else f", beta = {self.beta:.12g}"
         rows = {"threshold": "inf (not feasible: no lambda is accepted)"}
         if self.feasible:
             rows = {
@@ -165,8 +138,7 @@ class Calibration(
             )
         if self._weighted:
             rows["weights"] = "the guarantee is for the weighted risk"
-        heading = f"{self._name}, n = {self.n:,}, alpha = {self.alpha:.12g}{beta}"
-        return printed(heading, rows, self.posterior.support()[0])
+        return self._printed(self._name, rows)
 
     def report(self) -> str:
         """A paragraph: what was chosen, what is promised on what assumption, and how to use it.
@@ -180,13 +152,8 @@ class Calibration(
         target = f"{loss} of at most {self.alpha:.12g}"
         if not self.feasible:
             return f"{opening} could not certify {target} at any threshold."
-        assumptions = WEIGHTED_ASSUMPTIONS if self._weighted else ASSUMPTIONS
-        return (
-            f"{opening} chose the threshold {self._shown_threshold}, which gives {target} "
-            f"{self._promise}, provided that {assumptions}, and no loss can exceed "
-            f"{self.posterior.support()[1]:.12g}.{self._caveats} To apply it, "
-            f"{self._predictor.words()}."
-        )
+        chosen = f"{opening} chose the threshold {self._shown_threshold}"
+        return f"{chosen}, which gives {target} {self._guarantee()}"
 
     def certificate(self) -> Record:
         """What was promised and how to apply it, for a service or an auditor that has no Python.
@@ -237,22 +204,31 @@ class Calibration(
             fields["prior"] = self._frozen_prior
         return fields
 
-    @property
-    def _caveats(self) -> str:
-        steps = dict.fromkeys(self._options.get("selection") or ())
-        return "".join(f" {_SELECTIONS[step]}" for step in steps) + gains(
-            self.posterior.support()[0]
-        )
+    def _printed(self, name: str, rows: dict[str, str]) -> str:
+        return printed(name, self.n, self.alpha, self.beta, rows, self.posterior.support()[0])
+
+    def _guarantee(self, also: str = "", notes: str = "") -> str:
+        """How a report ends: the promise, its conditions, any caveats, and what to do."""
+        least, bound = self.posterior.support()
+        for step in dict.fromkeys(self._options.get("selection") or ()):
+            notes += f" {_SELECTIONS[step]}"
+        promise = f"{self._promise}, {provided(self._weighted, also, bound)}"
+        return f"{promise}{notes}{gains(least)} To apply it, {self._predictor.words()}."
 
     @property
     def _name(self) -> str:
-        return RULES[self.rule].name()
+        return "split conformal" if self.rule == "split_conformal" else RULES[self.rule].label
 
     @property
     def _promise(self) -> str:
-        level = "" if self.beta is None else f"{100 * self.beta:.12g}%"
+        """In what sense the expected loss is at most alpha."""
+        if self.beta is None:
+            return "on average over calibration sets, though not necessarily for this one"
+        level = f"{100 * self.beta:.12g}%"
+        if self.rule == "wsr":
+            return f"with {level} confidence (if the examples were in random order)"
         if self.prior is None:
-            return RULES[self.rule].promise(level)
+            return f"with {level} confidence"
         return (
             f"with {level} posterior probability under a prior worth {self.prior.strength:g} "
             "examples (the distribution-free guarantee is given up)"

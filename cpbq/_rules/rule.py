@@ -1,4 +1,4 @@
-"""What a rule is: one object that holds its key, its label, its test and its promise."""
+"""What a rule is: one object that holds its key, its label and its test."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -32,21 +32,10 @@ class Rule(ABC):
 
     key: ClassVar[str]
     label: ClassVar[str]
-    needs_floor: ClassVar[bool] = False  # whether no loss may be below 0
 
     def __init_subclass__(cls) -> None:
         if "key" in vars(cls):
             RULES[cls.key] = cls
-
-    @classmethod
-    def name(cls) -> str:
-        """The label as it stands in a sentence."""
-        return cls.label
-
-    @classmethod
-    def promise(cls, level: str) -> str:
-        """In what sense the expected loss is at most alpha. `level` is beta in words."""
-        return f"with {level} confidence"
 
     @abstractmethod
     def choose(self, data: CalibrationData) -> float:
@@ -55,10 +44,6 @@ class Rule(ABC):
     @abstractmethod
     def size_needed(self, losses: Floats) -> int | None:
         """How many examples with losses like these it takes to pass; None if out of reach."""
-
-    def warning(self, risk: float) -> str | None:
-        """Why a threshold with this mean calibration loss may be unsafe, if it may."""
-        return None
 
 
 class TallyRule(Rule):
@@ -97,9 +82,8 @@ class TallyRule(Rule):
                 lambda n: verdicts(values, n * frequencies[None])[0], 1, MAX_SIZE, guess
             )
 
-        needed = search(
-            self.accepts, search(self.accepts_roughly, 1) if self.accepts_roughly else 1
-        )
+        guess = search(self.accepts_roughly, 1) if self.accepts_roughly else 1
+        needed = search(self.accepts, guess)
         return needed if needed <= MAX_SIZE else None
 
     def misses_allowed(self, n: int) -> int:

@@ -262,7 +262,7 @@ def test_the_size_that_light_weights_need_is_the_least_that_passes():
         curves = cpbq.loss_table([0], np.zeros((n, 1)))
         return cpbq.hpd(curves, 0.1, weights=np.ones(n), max_weight=10)
 
-    size = int(suggested(lambda: weighted(20), r"about (\d+) are needed"))
+    size = int(suggested(lambda: weighted(20), r"a fresh set needs about (\d+)"))
     assert size == np.ceil(np.log(0.05) / np.log(0.9 / 0.91))
     assert weighted(size).feasible
     assert "too few" in message(lambda: weighted(size - 1))

@@ -57,3 +57,9 @@ def test_the_mean_loss_in_a_weighted_warning_is_weighted():
     curves = cpbq.loss_table([0], np.tile([[1.0], [0.0]], (100, 1)))
     with pytest.warns(cpbq.InfeasibleWarning, match=r"largest lambda is 0\.75\b"):
         cpbq.hpd(curves, 0.1, weights=np.tile([3, 1], 100), max_weight=4)
+
+
+def test_a_small_weighted_set_is_sent_to_a_fresh_one():
+    """Its least size depends on its own weights, so it may not simply be added to."""
+    with pytest.warns(cpbq.InfeasibleWarning, match="a fresh set needs.*voids the guarantee"):
+        cpbq.hpd(cpbq.miscoverage(one_to(20)), 0.1, weights=np.ones(20), max_weight=10)
