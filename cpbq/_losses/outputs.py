@@ -26,9 +26,10 @@ class SeenOutputs(Stored, kind="Profile", stored_as={"forms": "shares"}):
         if not values.size:
             raise ValueError(f"there are no calibration examples: the shape is {values.shape}")
         tops, forms = guesses.describe(values)
-        layout = _row_shape(values), tuple(getattr(data, "columns", ()))
-        scale = tuple(forms.tolist()), float(tops.min()), float(tops.max())
-        return cls(*layout, *scale, values.dtype.name, guesses.common_values(values))
+        shape, columns = _row_shape(values), tuple(getattr(data, "columns", ()))
+        low, high = float(tops.min()), float(tops.max())
+        common = guesses.common_values(values)
+        return cls(shape, columns, tuple(forms.tolist()), low, high, values.dtype.name, common)
 
     def matched(self, name: str, data: object, values: Reals, factor: bool = False) -> Reals:
         """New outputs, checked, and rounded to the precision of calibration if they are finer.
