@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cpbq
+from cpbq._input import guesses
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::cpbq.InfeasibleWarning")
 
@@ -152,3 +153,53 @@ def test_averaging_by_the_repeated_name_mends_it():
 def test_an_index_may_have_a_missing_label():
     rows = pd.Series([1.0, 2, 3], index=pd.Index(["a", pd.NA, "c"], dtype="string"))
     assert len(cpbq.interval_miscoverage(rows, rows)) == 3
+
+
+@pytest.mark.parametrize(
+    ("guess", "slip", "sound"),
+    [
+        (lambda alpha: guesses.warn_if_coverage(alpha, 1, misses=False), 0.8, [0.79]),
+        (cpbq.LPlus, [-2, -2], [[-3, -3]]),
+        (
+            lambda losses: guesses.warn_if_unmarked(np.array(losses), 0.1, 1),
+            [0, -1, -9, -99],
+            [[0, -1, -2, -3, -4], [0, -1, -0.5], [-1, -9]],
+        ),
+        (
+            lambda target: guesses.warn_if_unmarked(np.array([1, -1]), *target),
+            (0.1, 1),
+            [(0, 1), (0.1, 2)],
+        ),
+        (
+            lambda limit: guesses.warn_if_read_off("high", limit, np.array([0, limit]), ""),
+            1.234,
+            [1234.56, np.pi * 7, 1 / 0.03, np.log(0.01), np.log2(3), np.log10(3), -np.exp(2)],
+        ),
+        (
+            lambda limit: guesses.warn_if_read_off("high", limit, np.array([0, limit]), ""),
+            2**0.5 + 1e-10,
+            [2**0.5],
+        ),
+        (lambda sizes: guesses.warn_if_quantiles(np.array(sizes), 99), range(1, 10), [range(9)]),
+        (lambda row: cpbq.exceedance([row] * 5), [1, 2, 2, 0], [[3, 2, 2, 0], [3, 1, 0, 0]]),
+        (lambda score: cpbq.class_miscoverage([0.5, score], [0, 1]), 1.01, [0, 1]),
+        (
+            lambda index: guesses.warn_if_reordered("a", pd.Series(0, index), "b", ROWS[:2]),
+            [1, 0],
+            [[1, 2], [0, 1, 1]],
+        ),
+        (
+            lambda index: guesses.warn_if_repeated("a", pd.Series(0, index)),
+            pd.Index([1, 1], name="id"),
+            [
+                pd.Index([1, 2], name="id"),
+                pd.MultiIndex.from_tuples([(1, 1)] * 2, names=["id", None]),
+            ],
+        ),
+    ],
+)
+def test_a_guess_tells_a_slip_from_the_nearest_sound_input(guess, slip, sound):
+    with pytest.warns(cpbq.InputWarning):
+        guess(slip)
+    for given in sound:
+        guess(given)
