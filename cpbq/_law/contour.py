@@ -134,7 +134,7 @@ def find_bell(c: Floats, m: Floats) -> Bell:
     """
     a = _saddle(c, m)
     ac = a[..., None] * c
-    peak = np.exp(-np.vecdot(m, np.log1p(-ac))) / a
+    log_transform = -np.vecdot(m, np.log1p(-ac))
     one = np.ones((*a.shape, 1))
     # a / d_j leads from the saddle point to a singularity of f. The last of them is at s = 0.
     d, m = np.concatenate([ac / (1 - ac), -one], axis=-1), np.concatenate([m, one], axis=-1)
@@ -143,8 +143,9 @@ def find_bell(c: Floats, m: Floats) -> Bell:
     e = d * (w / a)[..., None]
     # Bend to the side on which |f| falls, higher up the vertical line.
     side = np.copysign(1.0, -np.vecdot(m, e / (1 + (_LOOK_AHEAD * e) ** 2)))
-    rounding = EPS * (8 + np.vecdot(m, np.abs(d)))
-    return Bell(a, side * w, side[..., None] * e, m, peak * w / np.pi, rounding)
+    rounding = EPS * (8 + np.abs(log_transform) + np.vecdot(m, np.abs(d)))
+    area = np.exp(log_transform) / a * w / np.pi
+    return Bell(a, side * w, side[..., None] * e, m, area, rounding)
 
 
 def integrand(z: Complexes, e: Floats, m: Floats) -> Complexes:
@@ -185,6 +186,10 @@ def check(f: Complexes, z: Complexes, dz: Complexes) -> tuple[Bools, Floats]:
     # From any node the path could go on straight up, where |f| only falls. That seldom adds
     # more than `rest`. Stop where it is first negligible, or else least; NaN counts as infinite.
     rest = np.fmin(np.maximum(size * (4 + 4 * np.abs(z)), _NEGLIGIBLE * size[..., :1]), np.inf)
+    # Far out, f spins ever faster. At a full turn from node to node it seems to stand still, and
+    # both sums are wrong alike. So stop before a turn of over a right angle seems small again.
+    sharp = (f[..., 1:] / f[..., :-1]).real < 0
+    rest[..., 2:][np.logical_or.accumulate(sharp[..., :-1] & ~sharp[..., 1:], axis=-1)] = np.inf
     used = np.arange(len(z)) <= rest.argmin(axis=-1, keepdims=True)
     terms = np.where(used, (f * dz).imag, 0)
     difference = terms.sum(axis=-1) - 2 * terms[..., ::2].sum(axis=-1)

@@ -38,13 +38,13 @@ def quantile(law: Law, p: Floats, upper: Bools) -> tuple[Floats, Floats]:
         The quantiles, and how far off each may be if its tail missed the accuracy aimed at.
     """
     if isinstance(law, Average) and len(p) <= _FEW and len(law.values) <= CONDENSE_ABOVE:
-        with np.errstate(all="ignore"):  # whatever goes wrong fails the check
-            found = [_on_one_contour(law, *each) for each in zip(p, upper, strict=True)]
+        found = [_on_one_contour(law, *each) for each in zip(p, upper, strict=True)]
         if None not in found:
             return np.array(found), np.zeros(len(p))
     return _in_a_bracket(law, p, upper)
 
 
+@np.errstate(all="ignore")  # whatever goes wrong fails the check
 def _on_one_contour(law: Average, p: Floats, upper: bool) -> float | None:
     """The quantile, or None if the sum fails its check.
 

@@ -97,6 +97,20 @@ def test_a_curve_that_is_short_coarse_or_bent_wrongly_reports_its_error(name, on
     assert abs(tail[0] - exact_tail(c, m)) <= error[0] + 1e-13 * tail[0]
 
 
+@pytest.mark.parametrize(
+    ("c", "m"),
+    [
+        ([-0.9815127, 0.46305268, -0.02434673, -0.01100049, -3.314808e-6], [2, 1, 1, 2, 468]),
+        ([0.01009756, -0.03073915, 0.03767555, -0.01769662, -3.265639e-6], [1, 2, 1, 2, 336]),
+        ([-0.07022251, 0.21817067, -0.0624362, -5.009704e-5, -3.319304e-6], [3, 1, 1, 13, 522]),
+    ],
+)
+def test_a_spin_that_fools_both_sums_is_left_out(c, m):
+    # Near the many tiny values |f| stops falling, and f makes a full turn from node to node.
+    law = closed_forms.tails(np.array([c]), np.array([m], float))
+    assert abs(law.sf[0] - exact_tail(c, m)) <= law.error[0] + 1e-14 < 1e-12
+
+
 def test_random_rows_in_one_batch_match_varsi():
     rng = np.random.default_rng(0)
     c = rng.choice([-1, 1], (300, 5)) * 10 ** rng.uniform(-3, 0, (300, 5))
