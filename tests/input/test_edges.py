@@ -29,6 +29,7 @@ CURVES = cpbq.miscoverage([1, 2, 3])
         (lambda: cpbq.interval_miscoverage([np.inf], [0]), "predictions must be finite"),
         (lambda: cpbq.crc(CURVES, "0.1"), "non-numeric value: '0.1'"),
         (lambda: cpbq.miscoverage(np.ones((3, 1, 2))), r"not \(3, 1, 2\)"),
+        (lambda: cpbq.miscoverage(np.ones((3, 2, 1))), r"not \(3, 2, 1\)"),
         (lambda: cpbq.miscoverage(pd.Series([[1], [1, 2]])), "np.concatenate"),
         (lambda: cpbq.miscoverage([1, [1, 2]]), "rectangular array: .*inhomogeneous"),
         (lambda: cpbq.loss_table([[0, 1]], [[0, 0]]), r"shape \(m,\), not \(1, 2\)$"),

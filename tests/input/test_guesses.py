@@ -173,7 +173,7 @@ def test_an_index_may_have_a_missing_label():
         (
             lambda limit: guesses.warn_if_read_off("high", limit, np.array([0, limit]), ""),
             1.234,
-            [1234.56, np.pi * 7, 1 / 0.03, np.log(0.01), np.log2(3), np.log10(3), -np.exp(2)],
+            [1234.56, np.pi * 7, 1 / 0.0777, np.log(0.01), np.log2(3), np.log10(3), -np.exp(2)],
         ),
         (
             lambda limit: guesses.warn_if_read_off("high", limit, np.array([0, limit]), ""),
@@ -181,7 +181,7 @@ def test_an_index_may_have_a_missing_label():
             [2**0.5],
         ),
         (lambda sizes: guesses.warn_if_quantiles(np.array(sizes), 99), range(1, 10), [range(9)]),
-        (lambda row: cpbq.exceedance([row] * 5), [1, 2, 2, 0], [[3, 2, 2, 0], [3, 1, 0, 0]]),
+        (lambda row: cpbq.exceedance([row] * 5), [3, 1, 2, 0], [[3, 2, 2, 0], [3, 1, 0, 0]]),
         (lambda score: cpbq.class_miscoverage([0.5, score], [0, 1]), 1.01, [0, 1]),
         (
             lambda index: guesses.warn_if_reordered("a", pd.Series(0, index), "b", ROWS[:2]),
