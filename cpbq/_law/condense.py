@@ -48,15 +48,16 @@ def stand_ins(values: Floats, counts: Floats, centre: float, std: float) -> Iter
     radius = total * std / _RADII_PER_SPREAD
     x = values - centre
     for _ in range(_MAX_STAND_INS):
-        near = np.abs(x) <= radius
+        near = (-radius <= x) & (x <= radius)
         far = ~near
         if np.count_nonzero(near) < len(values) / 2:
             return
         bulk, weights = (x[near], counts[near]) if far.any() else (x, counts)
-        reach = max(bulk.max(), -bulk.min())
+        low, high = bulk.min(), bulk.max()
+        reach = max(high, -low)
         unit = math.ldexp(1.0, math.frexp(reach)[1])  # a power of two divides without rounding
         sums = _power_sums(bulk, weights, unit)
-        nodes, masses, mismatch = _gauss_rule(sums, bulk.min() / unit, bulk.max() / unit)
+        nodes, masses, mismatch = _gauss_rule(sums, low / unit, high / unit)
         if reach > 0:
             mismatch *= (unit / reach) ** np.arange(_ORDER + 1)
         kept, kept_counts = merge(values[far], counts[far])

@@ -50,7 +50,7 @@ class _Draws(Batch):
     def verdicts(self, test: Verdicts, rows: Ints, positions: Ints) -> Bools:
         # With so few values, many trials have the same counts: test each kind once.
         counts = self.counts(rows, positions)
-        order = np.lexsort(counts.T)
+        order = np.argsort(counts @ np.exp(self.values))  # brings equal rows together
         counts = counts[order]
         new = np.append(True, (counts[1:] != counts[:-1]).any(axis=1))
         verdicts = np.empty(len(counts), dtype=bool)
