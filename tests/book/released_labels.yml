@@ -54,7 +54,7 @@
 12-fair-fight: >
   ch-fair-fight eq-fair-hb eq-fair-wealth lem-fair-ville prop-fair-betting eq-fair-stakes
   fig-fair-wealth fig-fair-not-monotone prop-fair-constant fig-fair-sweep fig-fair-steps
-  ex-fair-hoeffding ex-fair-perfect ex-fair-best-of-two
+  ex-fair-hoeffding ex-fair-perfect ex-fair-best-of-two ex-fair-valid
 13-priors: >
   ch-priors eq-priors-bound prop-priors-posterior eq-priors-beta fig-priors-posterior
   prop-priors-law eq-priors-law fig-priors-size fig-priors-failure ex-priors-overrule
@@ -72,7 +72,7 @@
   ch-when-to-answer sec-answer-copy fig-answer-llms eq-answer-risk fig-answer-curve thm-answer-scan
   eq-answer-crossing fig-answer-staircase sec-multiple-testing thm-answer-many sec-answer-two-risks
   fig-answer-two-risks prop-answer-ranks ex-answer-higher ex-answer-order ex-answer-groups
-  ex-answer-joint
+  ex-answer-joint ex-answer-rivals ex-answer-graded
 17-flights: >
   ch-flights fig-flights-refund prop-flights-groups fig-flights-carriers eq-flights-weighted-risk
   eq-flights-lplus thm-flights-weights eq-flights-pulled fig-flights-shift fig-flights-months
@@ -90,6 +90,7 @@
   lem-proof-exchange eq-proof-first eq-proof-second lem-proof-insertion eq-proof-share
   lem-proof-above lem-proof-two-values eq-proof-recursion fig-proof-seesaws lem-proof-mixing
   cor-proof-losses ex-proof-square ex-proof-order ex-proof-negative ex-proof-replacement
+  eq-proof-rest ex-proof-tight
 20-question-answering: >
   ch-question-answering sec-qa-labels fig-qa-depth sec-qa-monitor eq-qa-bet thm-qa-monitor
   eq-qa-evidence fig-qa-monitor sec-qa-copy ex-qa-cut-off ex-qa-late ex-qa-restart
