@@ -1,4 +1,4 @@
-"""The blocks to copy from chapters 15, 16 and 18 run as they are shown, and keep their promises.
+"""The blocks to copy from chapters 15, 16, 18 and 20 run as shown, and keep their promises.
 
 Each block is read from its page. To test a promise, the block is run on every possible tally of a
 small problem, so the chances of failure are exact. A tempting shortcut must then break the promise.
@@ -245,3 +245,32 @@ def test_the_judge_needs_a_correction_with_its_own_error_bar(edit):
         worst = max(worst, stats.multinomial.pmf(marked, n, law) @ missed @ rest)
     assert worst > 0
     assert (worst <= 0.05) == (edit is None)
+
+
+def test_the_scan_reads_a_pandas_column_by_position():
+    pd = pytest.importorskip("pandas")
+    scan = block(ANSWER, "def scan(")(stats=stats)["scan"]
+    confidences = np.random.default_rng(0).permutation(400) / 400
+    wrong = confidences < 0.5
+    # Below 0.5 every answer is wrong, so the first 5% of errors come within 11 more answers.
+    assert 0.47 < scan(confidences, pd.Series(wrong), 0.05, 0.05) <= 0.5
+
+
+def test_two_columns_in_different_orders_are_not_paired():
+    pd = pytest.importorskip("pandas")
+    marks = pd.Series([0.0, 1.0, 0.5, 1.0])
+    judge_interval = block(ERROR_BARS, "def judge_interval")()["judge_interval"]
+    with pytest.raises(ValueError, match="indexes differ"):
+        judge_interval(marks, marks.sort_values(), marks, k=1)
+    edit = "indexed = ", "first, second = given\nindexed = "
+    run = block(ERROR_BARS, "LOW, HIGH = 0, 10", edit)
+    with pytest.raises(ValueError, match="indexes differ"):
+        run(given=(marks, marks.sort_values()))
+
+
+@pytest.mark.parametrize("never", [np.nan, np.inf, 0, -1])
+def test_a_passage_that_was_never_retrieved_is_a_miss(never):
+    rank = np.array([1.0] * 80 + [never] * 20)
+    edit = "k = int(retrieval.threshold)", "k = 1"
+    run = block("20-question-answering", "def choose_depth", edit)
+    assert not run(rank=rank, bought=np.arange(100), beta=0.95)["retrieval"].feasible
