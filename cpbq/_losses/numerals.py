@@ -17,7 +17,7 @@ _NEGATIVE = re.compile(rb"-(?<![eE]-)")
 
 def is_number(cell: str) -> bool:
     try:
-        float(cell.replace(",", "."))
+        float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         return False
     return "_" not in cell  # Python would read 0_5 as 5

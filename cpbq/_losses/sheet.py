@@ -15,7 +15,6 @@ from cpbq._losses.numerals import GAP, is_number
 _SEPARATORS = ";\t,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)
 HEAD = 300  # the layout is worked out from this many rows, and the others must agree with it
-_HEAD_CHARACTERS = 2**18  # the separator is chosen from no more than these
 
 
 class Row(NamedTuple):
@@ -40,12 +39,12 @@ def read_rows(path: str | os.PathLike[str]) -> tuple[list[Row], str]:
         open(path, "rb") as binary,
         io.TextIOWrapper(binary, _encoding(binary.peek()), "surrogateescape") as file,
     ):
-        head = file.readlines(_HEAD_CHARACTERS)
+        head = list(islice(file, HEAD))
         if head and (declared := _DECLARED.match(head[0])):
             head[0], separator = "", declared[1]
         else:
             present = [mark for mark in _SEPARATORS if any(mark in line for line in head)]
-            separator = max(present, key=lambda mark: _count_numeric(head, mark), default=",")
+            separator = _likeliest(present or [","], head)
         rows = list(_split(chain(head, file), separator))
     while _has_left_margin(rows[:HEAD]):
         if stray := next((row for row in rows if row.name), None):
@@ -70,7 +69,8 @@ def _encoding(data: bytes) -> str:
 def _split(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[Row]:
     numbered = enumerate(lines, 1)
     for line, text in numbered:
-        if '"' in text:  # a quoted cell may hold the separator, or run on into the next lines
+        # A quoted cell may hold the separator, or run on. Several spaces are one separator.
+        if '"' in text or separator == " ":
             onwards = chain([text], (more for _, more in numbered))
             reader = csv.reader(onwards, delimiter=separator, strict=strict, skipinitialspace=True)
             try:
@@ -89,8 +89,11 @@ def _row(line: int, text: str) -> Row:
     return Row(line, name.strip(), rest.replace("\N{MINUS SIGN}", "-"))
 
 
-def _count_numeric(lines: list[str], separator: str) -> int:
-    return sum(row.is_numeric() for row in islice(_split(lines, separator, strict=False), HEAD))
+def _likeliest(separators: list[str], lines: list[str]) -> str:
+    def numeric_rows(separator: str) -> int:
+        return sum(row.is_numeric() for row in _split(lines, separator, strict=False))
+
+    return max(separators, key=numeric_rows) if len(separators) > 1 else separators[0]
 
 
 def _has_left_margin(rows: list[Row]) -> bool:

@@ -171,3 +171,19 @@ def test_a_file_with_a_few_odd_spellings_comes_back_bit_for_bit(read):
     losses[5] = -0.0
     rows = [f"{i},{'+' * (i == 13)}{loss!r}" for i, loss in enumerate(losses.tolist())]
     assert read("\n".join(["id,1", *rows]), n=20)(1).tobytes() == losses.tobytes()
+
+
+@pytest.mark.parametrize("rows", ["0.9,0.5,0.1\n0.8,0.4,0", "a,0.9,0.5,0.1\nb,0.8,0.4,0\nc,1,1,0"])
+def test_a_header_that_begins_with_a_typeset_minus_is_not_skipped(read, rows):
+    with pytest.raises(ValueError, match="line 1: .* is out of place"):
+        read(f"\N{MINUS SIGN}1,0,1\n{rows}\n", monotonize=True)
+
+
+def test_a_title_does_not_choose_the_separator_of_a_very_wide_table(read):
+    header = ",".join(map(repr, np.linspace(0, 1, 15_000).tolist()))
+    curves = read(f"seed;42\nid,{header}\na{',1' * 15_000}\nb{',0' * 15_000}\n")
+    assert curves(0.5).tolist() == [1, 0]
+
+
+def test_several_spaces_are_one_declared_separator(read):
+    assert read('sep= \nid  1  2\n"a b"  0.5  0.1\nc 1  0\n')(1).tolist() == [0.5, 1]
