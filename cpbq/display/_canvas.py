@@ -97,8 +97,8 @@ class Canvas:
         """Shade rectangles, given their lower left corners and their sizes."""
         self._require_panel()
         x, y, width, height = np.broadcast_arrays(*map(np.atleast_1d, (x, y, width, height)))
-        shown = np.isfinite(x + y + width + height) & (width != 0) & (height != 0)
         sides = np.stack([self._x(x), self._y(y), self._x(x + width), self._y(y + height)], -1)
+        shown = np.isfinite(sides).all(-1) & (width != 0) & (height != 0)
         path = "".join("M{0:g},{1:g}H{2:g}V{3:g}H{0:g}z".format(*bar) for bar in sides[shown])
         style = f'fill="{escape(color)}" fill-opacity="0.35" stroke="white" stroke-width="0.8"'
         self._mark(path, style, "", "")
