@@ -25,7 +25,7 @@ QUICK = {
     BOUND: {
         "200_000": "2000",
         "20_000": "500",
-        "np.arange(3, 9.5, 0.5)": "[6]",
+        "np.arange(4, 11.5, 0.5)": "[8]",
         "[10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000, 1500, 2000]": "[10, 200]",
     },
     GUARANTEE: {"(1000, n)": "(10, n)", "(1000, 30)": "(2, 30)", "n = 15": "n = 4"},
@@ -69,7 +69,7 @@ def run(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("name", "edits"),
     [
-        (FIRST, {"beta = 0.95": "beta = 0.8", "500, 0.1": "300, 0.2"}),
+        (FIRST, {"beta = 0.95": "beta = 0.8", "(500, rng)": "(300, rng)", "), 0.1\n": "), 0.2\n"}),
         (BOUND, {"0.45, 0.95": "0.5, 0.8"}),
         (GUARANTEE, {"0.3, 0.95": "0.4, 0.8"}),
     ],
@@ -83,13 +83,13 @@ def test_labels_follow_the_confidence(run, name, edits):
 
 @pytest.mark.parametrize("n", [5, 20])
 def test_chapter_1_with_too_few_deliveries(run, n):
-    variables, words = run(FIRST, {"500, 0.1": f"{n}, 0.1"})
+    variables, words = run(FIRST, {"deliveries(500,": f"deliveries({n},"})
     assert variables["result"].threshold == np.inf
     assert "HPD accepts nothing" in words
 
 
 def test_chapter_6_with_a_sixth_loss_out_of_order_and_few_deliveries(run):
-    edits = {"0.45, 0.6]": "0.45, 0.6, 0.1]", "alpha, n = 0.1, 100": "alpha, n = 0.1, 20"}
+    edits = {"0.45, 0.6]": "0.45, 0.6, 0.1]", "uniform(1, 10, 100)": "uniform(1, 10, 20)"}
     variables, _ = run(BOUND, edits)
     assert variables["heights"].tolist() == [0.05, 0.1, 0.15, 0.3, 0.45, 0.6, 1]
     assert variables["by_quantile"] == variables["hpd"].threshold == np.inf
