@@ -34,7 +34,7 @@
   prop-dirichlet-process fig-guarantee-posteriors eq-guarantee-valid fig-guarantee-coverage
   thm-chosen-lambda fig-guarantee-chosen ex-guarantee-independence ex-guarantee-one-loss
   ex-guarantee-certified thm-validity fig-guarantee-ruler thm-chosen-bayes prop-no-prior
-  ex-guarantee-sceptic ex-guarantee-continuous
+  ex-guarantee-sceptic ex-guarantee-continuous ex-guarantee-ruler
 08-computing: >
   ch-computing fig-computing-sampling lem-computing-sum eq-computing-transform prop-computing-spline
   eq-computing-textbook fig-computing-spline prop-computing-varsi prop-computing-inversion
