@@ -2,6 +2,7 @@
 const calculatorInput = (() => {
   const MOST = 5000; // losses: the recurrence's time grows with the square of their number
   const LARGEST = 1e100; // squares of the numbers must not overflow
+  const FILL_IN = "put the worst possible loss there.";
   const NUMBER = /^([+-]?(?:\d+(?:\.\d*|,\d+)?|\.\d+))(?:e([+-]?\d{1,3}))?\s*(%?)$/i;
   const THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}\s*%?$/;
   const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\s]\d{3})+([.,]\d+)?\s*%?$/;
@@ -42,7 +43,7 @@ const calculatorInput = (() => {
     if (GROUPED.test(text)) return "seems to have its thousands marked. Remove those marks.";
     if (field !== "losses") return "is not a number.";
     if (MISSING.test(text)) {
-      return "is a missing loss. Leaving it out is not safe: if it is unknown, put the bound there.";
+      return `is a missing loss. Leaving it out is not safe: if it is unknown, ${FILL_IN}`;
     }
     if (/\S[\t;|]|\d[,\s]+[-+.]?\d|[a-z]"?,\s*[-+.]?\d/i.test(text)) {
       return "seems to have more than one column. Paste the losses alone, one on each line.";
@@ -136,8 +137,8 @@ const calculatorInput = (() => {
     }
     const high = numbers.find((number) => number.value > bound.value);
     if (high) {
-      const advice = "The bound is the largest loss that could ever occur, not the largest seen.";
-      refuse(high, `is above the bound, ${bound.text}. ${advice}`);
+      const advice = "That must be the largest loss that could ever occur, not the largest seen.";
+      refuse(high, `is above the worst possible loss, ${bound.text}. ${advice}`);
     }
     return { numbers, notes: describe(numbers, header) };
   }
@@ -157,16 +158,17 @@ const calculatorInput = (() => {
       numbers.some(({ mark }) => mark === ",") && "Commas were read as decimal points.",
       blanks > 0 &&
         `Skipped ${blanks} ${blanks === 1 ? "blank" : "blanks"} between losses. ` +
-          "If a blank stands for an unknown loss, put the bound there.",
+          `If a blank stands for an unknown loss, ${FILL_IN}`,
       negative &&
         `${negative.name} is negative, and counts as a gain. ` +
-          "If it is a code for “not marked”, put the bound there.",
+          `If it is a code for “not marked”, ${FILL_IN}`,
     ].filter(Boolean);
   }
 
   function readField(field, text, limit) {
-    const cell = { field, name: `The ${field}`, text: tidy(text) };
-    if (!cell.text) throw new Refusal(`Give the ${field}.`, cell);
+    const label = field === "bound" ? "worst possible loss" : field;
+    const cell = { field, name: `The ${label}`, text: tidy(text) };
+    if (!cell.text) throw new Refusal(`Give the ${label}.`, cell);
     const number = readNumber(cell);
     refuseThousands(number, limit);
     return number;
@@ -189,7 +191,7 @@ const calculatorInput = (() => {
     for (const number of [bound, target]) {
       if (!signed || !number || number.percent) continue;
       if (Math.abs(number.value) > 1 || bound.percent) {
-        const advice = "Give the sign to the losses, the bound and the target, or to none.";
+        const advice = "Give the sign to the losses, the worst loss and the target, or to none.";
         refuse(number, `has no per cent sign, but ${signed.name.toLowerCase()} has one. ${advice}`);
       }
     }
@@ -203,7 +205,8 @@ const calculatorInput = (() => {
     const { numbers, notes } = readLosses(texts.losses, bound);
     refuseMixedUnits(numbers[0], bound, target);
     if (target && target.value >= bound.value) {
-      refuse(target, `must be below the bound, ${bound.text}, or any model would meet it.`);
+      const reason = "or any model would meet it";
+      refuse(target, `must be below the worst possible loss, ${bound.text}, ${reason}.`);
     }
     return {
       losses: numbers.map((number) => number.value),

@@ -47,7 +47,7 @@ const calculatorReport = (() => {
       "provided that one model and one threshold, the loss, the confidence and the sample size",
       "were fixed before these examples were seen; that these and future examples are independent",
       "draws from one distribution, with none left out; and that no loss can exceed",
-      `${written(bound, percent)}, a bound known in advance.`,
+      `${written(bound, percent)}, a limit known in advance.`,
       verdict(problem, answer),
     ].join(" ").trim();
   }

@@ -50,7 +50,8 @@ def paste(page, text):
 
 
 def enter(page, text, bound="1", confidence="95%", target=""):
-    for label, value in [("Bound", bound), ("Confidence", confidence), ("Target", target)]:
+    boxes = {"Worst possible loss": bound, "Confidence": confidence, "Target": target}
+    for label, value in boxes.items():
         page.get_by_label(label, exact=True).fill(str(value))
     page.get_by_role("button", name="Clear", exact=True).click()
     paste(page, text)
@@ -133,7 +134,7 @@ def test_the_sentence_carries_its_conditions(page):
         "one model and one threshold",
         "fixed before",
         "independent draws",
-        "no loss can exceed 100%, a bound known in advance",
+        "no loss can exceed 100%, a limit known in advance",
         "does not show that the target of 20% is met",
     ]:
         assert words in sentence
@@ -192,7 +193,7 @@ def test_what_has_one_meaning_is_read_and_the_page_says_how(page, text, bound, l
         ("0\n0x1", 10, 2, "not a number"),
         ("0\n-1e999", 1, 2, "too large"),
         ("loss", 1, 1, "no losses follow"),
-        ("loss\n\n0\n1.0000000001", 1, 4, "above the bound"),
+        ("loss\n\n0\n1.0000000001", 1, 4, "above the worst possible loss"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_refused_by_its_line(page, text, bound, line, cause):
@@ -209,11 +210,11 @@ def test_what_is_ambiguous_or_wrong_is_refused_by_its_line(page, text, bound, li
     [
         (" ", {}, "losses", "Paste your losses"),
         ("0\n" * 5001, {}, "losses", "use the package"),
-        ("0", {"bound": ""}, "bound", "Give the bound"),
+        ("0", {"bound": ""}, "bound", "Give the worst possible loss"),
         ("0", {"bound": "5.000"}, "bound", "two ways"),
         ("0", {"confidence": "0.05"}, "confidence", "from 50%"),
         ("0", {"confidence": "100"}, "confidence", "from 50%"),
-        ("0", {"target": "10"}, "target", "below the bound"),
+        ("0", {"target": "10"}, "target", "below the worst possible loss"),
         ("12%", {"bound": "100", "target": "10"}, "bound", "no per cent sign"),
         ("12%", {"bound": "100%", "target": "0.5"}, "target", "no per cent sign"),
     ],
