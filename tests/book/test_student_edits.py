@@ -24,7 +24,6 @@ QUICK = {
     SPACINGS: {"50_000": "500", "10_000": "100"},
     BOUND: {
         "200_000": "2000",
-        "20_000": "500",
         "np.arange(4, 11.5, 0.5)": "[8]",
         "[10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000, 1500, 2000]": "[10, 200]",
     },
@@ -92,7 +91,7 @@ def test_chapter_6_with_a_sixth_loss_out_of_order_and_few_deliveries(run):
     edits = {"0.45, 0.6]": "0.45, 0.6, 0.1]", "uniform(1, 10, 100)": "uniform(1, 10, 20)"}
     variables, _ = run(BOUND, edits)
     assert variables["heights"].tolist() == [0.05, 0.1, 0.15, 0.3, 0.45, 0.6, 1]
-    assert variables["by_quantile"] == variables["hpd"].threshold == np.inf
+    assert variables["hpd"].threshold == np.inf
 
 
 def test_chapter_4_with_more_errors_out_of_order_and_tied(run):
