@@ -102,7 +102,7 @@ def test_borrowing_certifies_nothing_when_the_range_is_too_short(borrow):
 )
 def test_borrowing_refuses_what_the_theorem_does_not_cover(borrow, bound, alpha, slack):
     earlier = cpbq.loss_table([0, 1], [[1, 0]], bound=bound)
-    with pytest.raises(ValueError, match="needs equal bounds"):
+    with pytest.raises(ValueError, match="needs the same B"):
         borrow(
             new=curves_of([1, 1, 1]), earlier=earlier, alpha=alpha, slack=slack, lower=0, upper=2
         )
