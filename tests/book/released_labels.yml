@@ -17,6 +17,7 @@
   fig-worst-area prop-area eq-worst-area fig-worst-consistent prop-one-interval eq-worst-staircase
   prop-worst-case eq-worst-sum thm-worst-case eq-worst-theorem fig-worst-explorer ex-worst-best-case
   ex-worst-price
+  why-the-bound-b-is-needed
 05-dirichlet-spacings: >
   ch-dirichlet-spacings fig-spacings-same prop-pit fig-spacings-pit eq-spacings-dirichlet
   lem-spacings fig-spacings-simplex prop-spacings-beta eq-spacings-binomial fig-spacings-marginals
@@ -63,6 +64,7 @@
 14-broken-assumptions: >
   ch-broken-assumptions fig-broken-shift prop-broken-shift prop-broken-order prop-broken-choice
   fig-broken-choice ex-broken-mix ex-broken-duplicates
+  the-bound-is-wrong
 15-your-own-model: >
   ch-your-own-model fig-own-lplus fig-own-intervals fig-own-power ex-own-rounding ex-own-peeking
   sec-own-install sec-own-intervals sec-own-certificate fig-own-risk sec-own-loss sec-own-sets
